@@ -17,8 +17,6 @@ import (
 // Stored is an earlier status, read back.
 type Stored struct {
 	steady.Published
-	// Options are the plans of status.options.
-	Options []model.Plan
 	// Predictions has that of status.current, unless that was replayed: the status then lacks the figure to compare.
 	Predictions check.Predictions
 	Earlier     check.Earlier
@@ -63,7 +61,7 @@ func Decode(w *v1alpha1.ForkJoinWorkload) Stored {
 	if a := s.Autoscaler; a != nil && a.Recommendation != nil {
 		p.Settings, p.SettingsMeetSLO = spec.Settings(a.Signal, a.Recommendation.AutoscalerSettings), a.Recommendation.MeetsSLO
 	}
-	stored := Stored{Published: p, Options: each(s.Options, planOf)}
+	stored := Stored{Published: p}
 	for _, d := range s.Doubts {
 		if stored.Doubts = append(stored.Doubts, d.Reason); d.Reason == v1alpha1.ReasonContention {
 			stored.Earlier = check.Earlier{Contention: d.Message, MeanTask: p.Load.Mean}

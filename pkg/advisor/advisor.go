@@ -43,7 +43,7 @@ type Request struct {
 	// Current is the plan that runs today. It is assessed without Search.HeadroomPercent, unless CurrentHeadroom is set.
 	Current         *model.Plan
 	CurrentHeadroom bool
-	// Previous holds the plans of an earlier advice. They shorten the search.
+	// Previous holds the plans of an earlier advice. It has no effect, since the search finds its own start.
 	Previous []model.Plan
 	// Budget limits the simulation work. The default is DefaultBudget.
 	Budget float64
@@ -109,7 +109,7 @@ func Advise(ctx context.Context, r Request) (Advice, error) {
 	sized := base.at(1 + r.Search.HeadroomPercent/100)
 	share := searchShare / float64(len(layouts)+min(len(r.Workload.Stages), 1)+len(r.Search.lessPrefetch()))
 	for _, layout := range layouts {
-		s := sizer{judge: sized.spending(r.Budget * share), search: r.Search, layout: layout, hints: r.Previous}
+		s := sizer{judge: sized.spending(r.Budget * share), search: r.Search, layout: layout}
 		advice.Options = append(advice.Options, s.option(ctx))
 	}
 	if err := ctx.Err(); err != nil {
@@ -211,7 +211,7 @@ func newJudge(r Request) judge {
 	j := judge{
 		workload: r.Workload, slo: r.SLO, proven: r.Search.Assurance == Proven, tailHidden: r.TailHidden, factor: 1,
 		seed: r.Seed, samplers: &dist.Samplers{}, progress: r.Progress, tolerance: searchTolerance,
-		known: map[memoKey]Assessment{},
+		known: map[memoKey]Assessment{}, paused: new([]pausedRun),
 	}
 	if j.record = opaque.Open(r.Record); j.record != nil && len(r.Workload.Tasks.Classes) > 0 {
 		j.replayer = replay.New(j.record, r.Workload.Tasks, r.SLO, r.Period, r.Seed)

@@ -2,22 +2,35 @@ package advisor
 
 import (
 	"fmt"
+	"slices"
 
 	"forkjoin.dev/forkjoin/internal/engine/layout"
 	"forkjoin.dev/forkjoin/pkg/model"
+	"forkjoin.dev/forkjoin/pkg/sim"
 )
+
+// queueKey identifies the plans that behave alike, and their traffic.
+type queueKey struct {
+	plan string
+	rate float64
+}
+
+func (j judge) queueOf(a *Assessment) queueKey {
+	return queueKey{fmt.Sprint(j.plainest(a)), j.workload.Arrivals.MeanRate()}
+}
 
 // memoKey identifies a plan and what was asked of it.
 type memoKey struct {
-	plan      string
-	rate, slo float64
-	tie       bool // whether it got the tolerance of a plan that saves no worker
-	effort    effort
+	queueKey
+	slo    float64
+	tie    bool // whether it got the tolerance of a plan that saves no worker
+	proven bool
+	effort effort
 }
 
 // once runs work, which fills in a's figures, unless an equivalent plan already has them.
 func (j judge) once(a *Assessment, e effort, work func()) {
-	key := memoKey{fmt.Sprint(j.plainest(a)), j.workload.Arrivals.MeanRate(), j.slo.Sojourn, false, e}
+	key := memoKey{j.queueOf(a), j.slo.Sojourn, false, j.proven, e}
 	known, ok := j.known[key]
 	if key.tie = j.ties(a.Plan) && e == (effort{}); !ok {
 		known, ok = j.known[key]
@@ -29,6 +42,32 @@ func (j judge) once(a *Assessment, e effort, work func()) {
 	}
 	work()
 	j.known[key] = *a
+}
+
+// pausedRun is a probe's run, which goes on if the plan is shown.
+type pausedRun struct {
+	queueKey
+	result sim.Result
+}
+
+// pause keeps a run. The plan that is shown is nearly always among the last few, and each holds megabytes.
+func (j judge) pause(a *Assessment, r sim.Result) {
+	const kept = 4
+	if r.Estimate != nil && r.Estimate.Low <= j.slo.Sojourn {
+		*j.paused = slices.Insert((*j.paused)[:min(len(*j.paused), kept-1)], 0, pausedRun{j.queueOf(a), r})
+	}
+}
+
+// resume takes the plan's paused run, or returns nil.
+func (j judge) resume(a *Assessment) *sim.Result {
+	key := j.queueOf(a)
+	i := slices.IndexFunc(*j.paused, func(p pausedRun) bool { return p.queueKey == key })
+	if i < 0 {
+		return nil
+	}
+	result := (*j.paused)[i].result
+	*j.paused = slices.Delete(*j.paused, i, i+1)
+	return &result
 }
 
 // plainest returns the plan with SingleQueue in place of each stage that behaves as it does: identical copies act

@@ -14,18 +14,33 @@ import (
 // family is plans that differ only in size, and only get better with more workers.
 type family struct {
 	sizes []int // the parallelism of each plan, rising
-	plan  func(workers int) model.Plan
+	// all starts with sizes, and may go on past the search's limit.
+	all  []int
+	plan func(workers int) model.Plan
 	// cut is the fixed tasksPerJob of a family that cuts jobs finer than declared, or 0.
 	cut int
 }
 
-func (f family) at(index int) model.Plan { return f.plan(f.sizes[index]) }
+func (f family) at(index int) model.Plan { return f.plan(f.all[index]) }
 func (f family) top() model.Plan         { return f.at(len(f.sizes) - 1) }
 
 // upTo returns the family without the plans of more than so many workers.
 func (f family) upTo(workers int) family {
 	f.sizes = f.sizes[:sort.SearchInts(f.sizes, workers+1)]
+	f.all = f.sizes
 	return f
+}
+
+// from returns the family without the plans of fewer workers.
+func (f family) from(workers int) family {
+	first := min(sort.SearchInts(f.all, workers), len(f.sizes))
+	f.sizes, f.all = f.sizes[first:], f.all[first:]
+	return f
+}
+
+// horizon returns the most workers that a search may probe. It is one longest step past the limit.
+func (s Search) horizon() int {
+	return min(longestStep*s.MaxParallelism+blindSpare*s.Step, model.MaxWorkers)
 }
 
 // firstStable returns the index of the smallest plan that is not known to be unstable, or len(f.sizes).
@@ -138,6 +153,7 @@ func familiesFor(arrivals model.Arrivals, t model.Tasks, name model.Layout, s Se
 			for _, top := range spaced(1, s.MaxParallelism-1) {
 				families = append(families, whole.upTo(top))
 			}
+			whole = whole.upTo(s.MaxParallelism)
 		}
 		families = append(families, whole)
 		if t.Divisible && routing(name) != layout.WholeJobs {
@@ -155,15 +171,16 @@ func (v variant) family(s Search, width, tasksPerJob int) family {
 		return p
 	}}
 	used := 0
-	for k := roundUp(max(s.MinParallelism, v.least), s.Step); k <= s.MaxParallelism; k += s.Step {
+	for k := roundUp(max(s.MinParallelism, v.least), s.Step); k <= s.horizon(); k += s.Step {
 		unit := max(v.unit, 1)
 		if v.gangs && k > width {
 			unit = width
 		}
 		if k-k%unit > used {
-			f.sizes, used = append(f.sizes, k), k-k%unit
+			f.all, used = append(f.all, k), k-k%unit
 		}
 	}
+	f.sizes = f.all[:sort.SearchInts(f.all, s.MaxParallelism+1)]
 	return f
 }
 
@@ -213,7 +230,7 @@ const finestCut = 8
 // cutFamilies cuts a Divisible job into a multiple of the workers, which deals evenly, and into fixed numbers.
 func (v variant) cutFamilies(s Search, width int) (families []family) {
 	for _, each := range []int{1, 2, 4} {
-		f := v.family(s, math.MaxInt, 0)
+		f := v.family(s, math.MaxInt, 0).upTo(s.MaxParallelism) // Overheads grow with the workers, so a plan past the limit says nothing.
 		sized := f.plan
 		f.plan = func(workers int) model.Plan {
 			p := sized(workers)

@@ -65,6 +65,7 @@ type judge struct {
 	progress func(string)
 	account  *account
 	known    map[memoKey]Assessment
+	paused   *[]pausedRun
 
 	// replayer is nil without a record. factor is the traffic, as a multiple of the record's.
 	record     *record.Record
@@ -160,6 +161,9 @@ func (j judge) simulate(ctx context.Context, a *Assessment, o sim.Options) sim.R
 		return sim.Result{}
 	}
 	o.Statistic, o.Seed, o.Samplers = j.slo.Statistic, j.seed, j.samplers
+	if o.From != nil {
+		o.Budget, j.account.left = o.Budget+o.From.Work, j.account.left+o.From.Work
+	}
 	r, err := sim.Run(ctx, j.workload, a.Plan, o)
 	j.account.left -= r.Work
 	if errors.Is(err, sim.ErrUnstable) {
@@ -203,11 +207,22 @@ func (j judge) clear(r sim.Result) bool {
 	// Giving up wrongly costs a worker, where passing wrongly breaks the SLO. So a costly run gives up on less evidence.
 	down := max(min(up, caution*math.Sqrt(patientWork/r.Work)), leastCaution)
 	passes := sound(r) && e.Value+up*(e.High-e.Value) <= slo
-	hopeless := e.Value-down*(e.Value-e.Low) > slo*(1-j.toleranceAfter(r.Work))
+	hopeless := cautiousLow(e, down) > slo*(1-j.toleranceAfter(r.Work))
 	return passes || hopeless
 }
 
+// cautiousLow returns the estimate less a multiple of its lower margin.
+func cautiousLow(e *sim.Interval, margins float64) float64 { return e.Value - margins*(e.Value-e.Low) }
+
 func (j judge) toleranceAfter(work float64) float64 { return j.tolerance * min(work/patientWork, 1) }
+
+// toleranceFor returns the tolerance of a plan that would save a worker.
+func (j judge) toleranceFor(a *Assessment) float64 {
+	if joinStages(j.plainest(a)).Parallelism < smallPool {
+		return j.tolerance * smallPoolShare
+	}
+	return j.tolerance
+}
 
 // probe spends as little as it can on the verdict.
 func (j judge) probe(ctx context.Context, p model.Plan) Assessment {
@@ -215,8 +230,8 @@ func (j judge) probe(ctx context.Context, p model.Plan) Assessment {
 	a := j.outline(ctx, p)
 	if j.ties(p) {
 		j.tolerance = max(j.tolerance, tieTolerance)
-	} else if joinStages(j.plainest(&a)).Parallelism < smallPool {
-		j.tolerance *= smallPoolShare
+	} else {
+		j.tolerance = j.toleranceFor(&a)
 	}
 	switch {
 	case ctx.Err() != nil:
@@ -248,10 +263,12 @@ func (j judge) settle(ctx context.Context, a *Assessment) {
 		return
 	}
 	stop := func(r sim.Result) bool {
-		worthABound := r.Work > worth && r.Estimate.Value*usualSlack(a.Plan) < j.slo.Sojourn
+		// The longer the run, the smaller the chance of a proof that is worth a try.
+		worthABound := r.Work > worth && cautiousLow(r.Estimate, min(r.Work/worth-1, 2)/2)*usualSlack(a.Plan) < j.slo.Sojourn
 		return j.clear(r) || worthABound && proves()
 	}
 	r := j.simulate(ctx, a, sim.Options{Budget: budget, Stop: stop, Abandon: j.slo.Sojourn})
+	j.pause(a, r)
 	undecided := r.Estimate == nil || len(a.Plan.Stages) == 0 && !j.clear(r)
 	if !a.MeetsSLO && !r.Abandoned && undecided {
 		proves()
@@ -266,19 +283,6 @@ func usualSlack(p model.Plan) float64 {
 	return 1.13
 }
 
-// proveGivenUp tries the bound of a plan that a run gave up without showing that it fails.
-func (j judge) proveGivenUp(ctx context.Context, a *Assessment) {
-	// A pipeline's bound is slow, and is not seen nearer to the truth than this.
-	const pipelineSlack = 1.2
-	least := a.least()
-	if len(a.Plan.Stages) > 0 {
-		least *= pipelineSlack
-	}
-	if !a.MeetsSLO && !a.replay.done && a.Estimate != nil && least <= j.slo.Sojourn {
-		j.addBound(ctx, a)
-	}
-}
-
 // refine gives an assessment its bound and an estimate that is fit to show.
 func (j judge) refine(ctx context.Context, a *Assessment, e effort) {
 	j.progress(fmt.Sprintf("assessing %s with %s", a.Plan.Layout, words.Count(a.Plan.Parallelism, "worker")))
@@ -291,14 +295,13 @@ func (j judge) lengthen(ctx context.Context, a *Assessment, e effort) {
 	if j.replayDecidesAlone(a) {
 		e = besideReplay
 	}
-	// A run starts afresh, so one that has half the work already is not worth repeating.
-	if a.Estimate != nil && (j.halfWidth(a.Estimate) <= e.precision || a.run.work >= e.work/2 && !a.run.short) {
+	if a.Estimate != nil && (j.halfWidth(a.Estimate) <= e.precision || a.run.work >= e.work && !a.run.short) {
 		return
 	}
 	boundPasses := a.Bound != nil && a.Bound.Sojourn <= j.slo.Sojourn
 	settled := j.proven || j.replayDecidesAlone(a) || a.floor > j.slo.Sojourn || boundPasses
 	before := *a
-	j.simulate(ctx, a, sim.Options{Stop: func(r sim.Result) bool {
+	j.simulate(ctx, a, sim.Options{From: j.resume(a), Stop: func(r sim.Result) bool {
 		precise := sound(r) && j.halfWidth(r.Estimate) <= e.precision
 		usable := r.Work >= e.work && !r.Short && j.halfWidth(r.Estimate) <= wide
 		exhausted := r.Work >= 8*e.work

@@ -14,6 +14,8 @@ const (
 	rateSteps = 10
 	// The search ends when the two rates are within rateTolerance, or a sojourn within sojournTolerance of the queueing allowed.
 	rateTolerance, sojournTolerance = 0.03, 0.05
+	// rateNoise is the share of the rate that a run's interval may cost, and that is not worth a run.
+	rateNoise = 0.01
 	// rateWork is the work after which a sound run is sharp enough for one step.
 	rateWork = 2e6
 	// stepMargin keeps a step this share away from either end, so that the range always shrinks.
@@ -54,6 +56,9 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 			break
 		}
 		next := load{utilization: j.between(meets, fails, a.floor, stepMargin)}
+		if math.IsInf(fails.sojourn, 1) && next.utilization <= (1+rateNoise)*meets.utilization {
+			break // That is already past the crossing.
+		}
 		next.sojourn = j.at(next.utilization/here.utilization).quickFigure(ctx, a.Plan)
 		if next.sojourn <= j.slo.Sojourn {
 			meets = next
@@ -127,7 +132,9 @@ func (j judge) quickFigure(ctx context.Context, p model.Plan) float64 {
 		j.simulate(ctx, &a, sim.Options{Budget: j.account.total / 2, Stop: func(r sim.Result) bool {
 			e := r.Estimate
 			plainlyPasses := j.halfWidth(e) <= 2*narrow && e.High < plainlyLow*j.slo.Sojourn
-			enough := j.halfWidth(e) <= narrow || r.Work >= rateWork || plainlyPasses
+			// The steeper the sojourn, the less of it a rate needs to know.
+			steepness := (1 - a.floor/e.Value) / max(1-a.Utilization, 0.1)
+			enough := j.halfWidth(e) <= narrow || j.halfWidth(e) <= rateNoise*steepness || r.Work >= rateWork || plainlyPasses
 			return e.Low > plainlyHigh*j.slo.Sojourn || sound(r) && enough
 		}})
 	}

@@ -26,7 +26,6 @@ type sizer struct {
 	judge
 	search Search
 	layout model.Layout
-	hints  []model.Plan
 }
 
 // families returns the allowed families of the whole workload.
@@ -70,7 +69,7 @@ func (s sizer) cheapest(ctx context.Context) (best Assessment, found bool) {
 	for _, at := range s.mostPromisingFirst(families) {
 		f := families[at]
 		if !found {
-			best, found = s.bisect(ctx, f, false)
+			best, found = s.smallest(ctx, f, false)
 			bestAt = at
 			continue
 		}
@@ -82,7 +81,7 @@ func (s sizer) cheapest(ctx context.Context) (best Assessment, found bool) {
 		if s.toBeat = 0; at > bestAt {
 			s.toBeat, gain = best.Plan.Parallelism, clearGain
 		}
-		a, ok := s.bisect(ctx, f.upTo(best.Plan.Parallelism), true)
+		a, ok := s.smallest(ctx, f.upTo(best.Plan.Parallelism), true)
 		if ok && (a.Plan.Parallelism < best.Plan.Parallelism || a.likely() < gain*best.likely()) {
 			best, bestAt = a, at
 		}
@@ -105,102 +104,6 @@ func (s sizer) mostPromisingFirst(families []family) []int {
 	}
 	slices.SortStableFunc(order, func(x, y int) int { return cmp.Compare(least[x], least[y]) })
 	return order
-}
-
-// bisect returns the smallest plan of a family that meets the SLO. topFirst tries the largest first, for when none is likely to.
-//
-// It bisects the logarithm of the distance from saturation, where the sojourn changes evenly, and so comes down from the
-// plans that are cheap to simulate. Sizes past the family's end count as meeting the SLO, so that the end does not move the path.
-func (s sizer) bisect(ctx context.Context, f family, topFirst bool) (Assessment, bool) {
-	top, unstable := len(f.sizes)-1, s.firstStable(f)-1
-	b := bisection{judge: s.judge, family: f, seen: map[int]Assessment{}, surelyFails: unstable, surelyMeets: top + 1}
-	b.follow(ctx, s.hints)
-	meets := b.narrow(ctx, unstable, topFirst)
-	// Estimated must never need more workers than Proven. If the next smaller plan has no proof, none below it has.
-	for meets = min(meets, top+1); meets-1 > b.surelyFails && ctx.Err() == nil; meets-- {
-		a := b.assessment(ctx, meets-1)
-		if b.proveGivenUp(ctx, &a); !a.MeetsSLO {
-			break
-		}
-		b.seen[meets-1] = a
-	}
-	for ; meets <= top; meets++ {
-		if a := b.assessment(ctx, meets); a.MeetsSLO {
-			return a, true
-		}
-	}
-	return Assessment{}, false
-}
-
-// narrow returns the index of a plan that meets the SLO where the one below does not. It is past the family's end if there is none.
-func (b *bisection) narrow(ctx context.Context, unstable int, topFirst bool) int {
-	top := len(b.family.sizes) - 1
-	fails, meets := unstable, unstable+firstSpan
-	if topFirst {
-		for meets = top + 1; meets >= top && b.meets(ctx, meets-1); {
-			meets--
-		}
-		if meets >= top {
-			fails = meets - 1
-		}
-	}
-	for passed := topFirst; meets-fails > 1 && fails < top && ctx.Err() == nil; {
-		index := unstable + int(math.Round(math.Sqrt((float64(fails-unstable)+0.5)*float64(meets-unstable))))
-		if index = min(max(index, fails+1), meets-1); b.meets(ctx, index) {
-			meets, passed = index, true
-		} else if fails = index; !passed && 2*(fails-unstable) > meets-unstable {
-			meets = unstable + 16*(meets-unstable)
-		}
-	}
-	return meets
-}
-
-// firstSpan is how many sizes past saturation a bisection takes its answer to lie within, until most of them have failed.
-const firstSpan = 1024
-
-// bisection remembers the verdicts on a family.
-type bisection struct {
-	judge
-	family family
-	seen   map[int]Assessment
-	// Verdicts so clear that they hold for every smaller, or larger, plan.
-	surelyFails, surelyMeets int
-}
-
-// follow tries the neighbours of an earlier answer. Only verdicts beyond doubt are carried
-// to other sizes, and the bisection keeps its path, so the answer is that of a cold start.
-func (b *bisection) follow(ctx context.Context, hints []model.Plan) {
-	for _, hint := range hints {
-		index, found := slices.BinarySearch(b.family.sizes, hint.Parallelism)
-		if !found || !b.same(hint, b.family.at(index)) {
-			continue
-		}
-		reach := max((index-b.surelyFails)/8, 1)
-		for _, near := range []int{index, min(index+reach, len(b.family.sizes)-1), index - reach} {
-			if near <= b.surelyFails || near >= b.surelyMeets {
-				continue
-			}
-			a := b.assessment(ctx, near)
-			if a.figure() <= b.slo.Sojourn*(1-2*b.tolerance) {
-				b.surelyMeets = near
-			} else if a.least() > b.slo.Sojourn*(1+b.tolerance) {
-				b.surelyFails = near
-			}
-		}
-	}
-}
-
-func (b *bisection) meets(ctx context.Context, index int) bool {
-	return index >= b.surelyMeets || index > b.surelyFails && b.assessment(ctx, index).MeetsSLO
-}
-
-func (b *bisection) assessment(ctx context.Context, index int) Assessment {
-	a, ok := b.seen[index]
-	if !ok {
-		a = b.probe(ctx, b.family.at(index))
-		b.seen[index] = a
-	}
-	return a
 }
 
 // same reports whether two plans differ only in defaults, and in what is worked out for them.

@@ -156,24 +156,24 @@ func (sp split) path(legs []leg, s Search) family {
 		total += l.family.sizes[0]
 	}
 	var totals, raised []int
-	for total <= s.MaxParallelism {
+	for total <= s.horizon() {
 		totals = append(totals, total)
 		next, least := -1, math.Inf(1)
 		for i, l := range legs {
-			spare := (float64(l.family.sizes[chosen[i]]) - l.load) / math.Sqrt(l.load*l.time)
-			if chosen[i]+1 < len(l.family.sizes) && spare < least {
+			spare := (float64(l.family.all[chosen[i]]) - l.load) / math.Sqrt(l.load*l.time)
+			if chosen[i]+1 < len(l.family.all) && spare < least {
 				next, least = i, spare
 			}
 		}
 		if next < 0 {
 			break
 		}
-		own := legs[next].family.sizes
+		own := legs[next].family.all
 		total += own[chosen[next]+1] - own[chosen[next]]
 		chosen[next]++
 		raised = append(raised, next)
 	}
-	return family{sizes: totals[sort.SearchInts(totals, s.MinParallelism):], plan: func(workers int) model.Plan {
+	return family{sizes: totals[:sort.SearchInts(totals, s.MaxParallelism+1)], all: totals, plan: func(workers int) model.Plan {
 		chosen, plans := make([]int, len(legs)), make([]model.Plan, len(legs))
 		for _, i := range raised[:sort.SearchInts(totals, workers)] {
 			chosen[i]++
@@ -182,10 +182,10 @@ func (sp split) path(legs []leg, s Search) family {
 			plans[i] = l.family.at(chosen[i])
 		}
 		return sp.join(plans)
-	}}
+	}}.from(s.MinParallelism)
 }
 
-// cheapestSplit bisects each path, and trims the best plan that it finds.
+// cheapestSplit searches each path, and trims the best plan that it finds.
 func (s sizer) cheapestSplit(ctx context.Context, splits []split) (best Assessment, found bool) {
 	// Trimming may bring a plan back inside the limit.
 	wider := s.search
@@ -195,7 +195,7 @@ func (s sizer) cheapestSplit(ctx context.Context, splits []split) (best Assessme
 			if found {
 				path = path.upTo(best.Plan.Parallelism + best.Plan.Parallelism/4)
 			}
-			a, ok := s.bisect(ctx, path, found)
+			a, ok := s.smallest(ctx, path, found)
 			if !ok {
 				continue
 			}

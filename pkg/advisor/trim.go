@@ -68,7 +68,7 @@ func (t *trimmer) trim(ctx context.Context, best Assessment, except int) Assessm
 				continue
 			}
 			t.moves--
-			if a, ok := (sizer{judge: t.judge}).bisect(ctx, t.within(plans, i, f.upTo(own-1)), true); ok {
+			if a, ok := (sizer{judge: t.judge}).smallest(ctx, t.within(plans, i, f.upTo(own-1)), true); ok {
 				best = a
 			}
 		}
@@ -79,7 +79,7 @@ func (t *trimmer) trim(ctx context.Context, best Assessment, except int) Assessm
 // within returns the family of whole plans in which only part i changes.
 func (t *trimmer) within(plans []model.Plan, i int, f family) family {
 	others := t.split.join(plans).Parallelism - plans[i].Parallelism
-	f.sizes = f.sizes[sort.SearchInts(f.sizes, t.fewest-others):]
+	f = f.from(t.fewest - others)
 	own := f.plan
 	f.plan = func(workers int) model.Plan {
 		changed := slices.Clone(plans)

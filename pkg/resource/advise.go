@@ -82,11 +82,7 @@ func noteAccuracy(f *steady.Finding, a check.Accuracy) {
 
 // search asks the advisor, holds its answer to the limits, and adds it to the result and the finding.
 func (p *pipeline) search(ctx context.Context, r *status.Result, f *steady.Finding, limits check.Limits) error {
-	request := r.Request
-	if p.stored.SameSpec && p.stored.Load.Observed && r.Load.Observed {
-		request.Previous = p.stored.Options
-	}
-	advice, err := advisor.Advise(ctx, request)
+	advice, err := advisor.Advise(ctx, r.Request)
 	if err != nil {
 		return advisorError(ctx, err)
 	}

@@ -23,6 +23,9 @@ type run struct {
 	streams  []*stream
 	sample   *sample
 	jobs     int64 // of the streams
+	measured int64 // how many of those are wanted after the warm-up
+
+	loneStage bool // whether the workload is a pipeline of one stage
 
 	stager      *stager // nil unless events are staged
 	episodeJobs int64
@@ -35,14 +38,12 @@ func newRun(s schedule, streams int, seed dist.Source, o Options) *run {
 	if o.Samplers == nil {
 		o.Samplers = &dist.Samplers{}
 	}
-	if o.Stop == nil {
-		o.Stop = untilPrecise(cmp.Or(o.Precision, 0.015), s)
-	}
 	recipes := make([]*recipe, len(s.systems))
 	for i, system := range s.systems {
 		recipes[i] = newRecipe(system, o.Statistic, o.Samplers)
 	}
-	r := &run{Options: o, schedule: s}
+	r := &run{schedule: s}
+	r.steer(o)
 	tallies := make([]*tally, streams)
 	for i := range tallies {
 		r.streams = append(r.streams, newStream(recipes, seed.Split(), o.Samplers, s.scale))
@@ -55,6 +56,12 @@ func newRun(s schedule, streams int, seed dist.Source, o Options) *run {
 		r.sample.staged = r.stager.staged
 	}
 	return r
+}
+
+func (r *run) steer(o Options) {
+	if r.Options = o; o.Stop == nil {
+		r.Stop = untilPrecise(cmp.Or(o.Precision, 0.015), r.schedule)
+	}
 }
 
 // untilPrecise stops a run whose interval is sound and narrow.
@@ -82,33 +89,61 @@ func (r *run) measureBy(q *controlQueue) {
 	r.sample.levels, r.sample.levelSums = levels()
 }
 
-// grow warms the streams up, then lengthens the run until it is told to stop or has limit jobs.
-func (r *run) grow(ctx context.Context, limit int64) (Result, error) {
-	warmUp := int64(len(r.streams)) * int64(r.schedule.warmUp)
-	if abandoned, err := r.warm(ctx, warmUp); abandoned || err != nil {
-		return Result{Abandoned: abandoned, Jobs: r.jobs, Work: r.work()}, err
+func (r *run) warmUp() int64 { return int64(len(r.streams)) * int64(r.schedule.warmUp) }
+func (r *run) limit() int64  { return int64(r.schedule.limit(r.Options)) }
+
+// start warms the streams up, and grows the run from its least length.
+func (r *run) start(ctx context.Context) (Result, error) {
+	if abandoned, err := r.warm(ctx, r.warmUp()); abandoned || err != nil {
+		result := r.spending()
+		result.Abandoned = abandoned
+		return result, err
 	}
-	measured := int64(max(r.schedule.usable(len(r.streams)), smallestStep/r.schedule.cost))
+	r.measured = int64(max(r.schedule.usable(len(r.streams)), smallestStep/r.schedule.cost))
 	if r.Jobs > 0 {
-		measured = (limit - warmUp) * 2 / 3
+		r.measured = (r.limit() - r.warmUp()) * 2 / 3
 	}
 	if r.stager != nil {
 		r.episodeJobs = r.stager.start(ctx)
 	}
-	for {
-		if err := r.advance(ctx, max(min(warmUp+measured, limit-r.episodeJobs)-r.jobs, 0), true); err != nil {
-			return Result{Jobs: r.spent(), Work: r.work()}, err
+	result, err := r.measure(ctx)
+	if err != nil {
+		return result, err
+	}
+	return r.grow(ctx, result)
+}
+
+// grow lengthens the run from its last result, until it is told to stop or has reached its limit.
+func (r *run) grow(ctx context.Context, result Result) (_ Result, err error) {
+	// A look costs little beside this much work, and more looks overshoot less.
+	const longRun = 1e6
+	for r.spent() < r.limit() && (r.Jobs > 0 || result.Estimate == nil || !r.Stop(result) && !r.restsOnFluid(result)) {
+		switch {
+		case r.stager != nil && result.Estimate != nil && !result.Short:
+			r.measured += r.stageMore(ctx, result.Estimate.Value, r.limit())
+		case result.Work > longRun && r.Jobs <= 0 && !r.schedule.unknown: // A drift shows only over a large step.
+			r.measured += r.measured/4 + 1
+		default:
+			r.measured += r.measured/2 + 1
 		}
-		result := r.look()
-		if r.spent() >= limit || r.Jobs <= 0 && result.Estimate != nil && (r.Stop(result) || r.restsOnFluid(result)) {
-			return r.finish(result), nil
-		}
-		if r.stager == nil || result.Estimate == nil || result.Short {
-			measured += measured/2 + 1
-		} else {
-			measured += r.stageMore(ctx, result.Estimate.Value, limit)
+		if result, err = r.measure(ctx); err != nil {
+			return result, err
 		}
 	}
+	return r.finish(result), nil
+}
+
+// measure simulates the jobs that are wanted and allowed, and looks at them.
+func (r *run) measure(ctx context.Context) (Result, error) {
+	if err := r.advance(ctx, max(min(r.warmUp()+r.measured, r.limit()-r.episodeJobs)-r.jobs, 0), true); err != nil {
+		return r.spending(), err
+	}
+	return r.look(), nil
+}
+
+// spending returns a result without figures.
+func (r *run) spending() Result {
+	return Result{Jobs: r.spent(), Needed: r.schedule.needed(len(r.streams)), Work: float64(r.spent()) * r.schedule.cost, run: r}
 }
 
 // restsOnFluid reports whether the interval is as narrow as it will get, because events that are only reckoned make most of it.
@@ -133,6 +168,9 @@ func (r *run) finish(result Result) Result {
 	}
 	if result.Classes = r.sample.classes(r.Statistic); !r.Statistic.Wait {
 		result.Mean = r.sample.interval(model.Statistic{Mean: true}).Value
+	}
+	if r.loneStage {
+		result.StageMeans = []float64{result.Mean} // Only several stages are tallied one by one.
 	}
 	return result
 }
@@ -185,8 +223,7 @@ func (r *run) forget() {
 // smallestStep is the work below which looking at a run, or sharing it among cores, costs more than it saves.
 const smallestStep = 100_000
 
-func (r *run) spent() int64  { return r.jobs + r.episodeJobs }
-func (r *run) work() float64 { return float64(r.spent()) * r.schedule.cost }
+func (r *run) spent() int64 { return r.jobs + r.episodeJobs }
 
 // advance shares jobs equally among the streams.
 func (r *run) advance(ctx context.Context, jobs int64, record bool) error {
@@ -227,7 +264,7 @@ func (r *run) advance(ctx context.Context, jobs int64, record bool) error {
 }
 
 func (r *run) look() Result {
-	result := Result{Jobs: r.spent(), Work: r.work(), sample: r.sample}
+	result := r.spending()
 	r.sample.refresh()
 	total := r.sample.jobs
 	if total == 0 {

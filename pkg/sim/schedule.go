@@ -219,3 +219,8 @@ func (s schedule) usable(streams int) float64 {
 func (s schedule) sound(streams int) float64 {
 	return max((soundAbove+4*s.cluster)/s.miss, 2*float64(streams)*s.warmUp)
 }
+
+// needed returns how many jobs a run takes not to be short, warm-up included.
+func (s schedule) needed(streams int) int64 {
+	return int64(min(float64(streams)*s.warmUp+s.sound(streams), math.MaxInt64/2))
+}

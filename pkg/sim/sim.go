@@ -30,7 +30,7 @@ type Options struct {
 	Jobs int64
 	// Precision is the interval's half-width to reach, as a share of the estimate. The default is 0.015.
 	Precision float64
-	// Stop replaces Precision. It is asked each time the run has grown by half.
+	// Stop replaces Precision. It is asked each time the run has grown by half or, once it is long, by a quarter.
 	Stop func(Result) bool
 	// Abandon, if above 0, ends the run during its warm-up if the statistic is plainly higher than this.
 	Abandon float64
@@ -40,6 +40,9 @@ type Options struct {
 	Seed uint64
 	// Samplers, if set, saves rebuilding the sampling tables from run to run.
 	Samplers *dist.Samplers
+	// From, if it has an Estimate, is a run of the same workload, plan and statistic to go on with. Jobs and Budget
+	// count what it has spent. Its Quantile then follows the longer run.
+	From *Result
 }
 
 // Result is what a run measured.
@@ -65,40 +68,45 @@ type Result struct {
 	Jobs, Needed int64
 	Work         float64
 
-	sample *sample
+	run *run
 }
 
 // Quantile returns the sojourn that the share miss of jobs exceed, or the like for a wait, if the run was long enough to tell.
 func (r Result) Quantile(miss float64) (Interval, bool) {
-	if r.Estimate == nil || r.sample.jobs*miss < fewestAbove {
+	if r.Estimate == nil || r.run.sample.jobs*miss < fewestAbove {
 		return Interval{}, false
 	}
-	return r.sample.mixed().with(r.sample.quantile(miss), model.Statistic{Percentile: 100 * (1 - miss)}), true
+	return r.run.sample.mixed().with(r.run.sample.quantile(miss), model.Statistic{Percentile: 100 * (1 - miss)}), true
+}
+
+// limit returns the most jobs that the options allow.
+func (s schedule) limit(o Options) float64 {
+	if o.Jobs > 0 {
+		return float64(o.Jobs)
+	}
+	return math.Floor(cmp.Or(o.Budget, DefaultBudget) / s.cost)
 }
 
 // Run simulates the workload under the plan. The same input always gives the same result.
 func Run(ctx context.Context, w model.Workload, p model.Plan, o Options) (Result, error) {
+	if o.From != nil && o.From.Estimate != nil {
+		o.From.run.steer(o)
+		return o.From.run.grow(ctx, *o.From)
+	}
 	s, err := newSchedule(w, p, o.Statistic)
 	if err != nil {
 		return Result{}, err
 	}
-	limit := float64(o.Jobs)
-	if budget := cmp.Or(o.Budget, DefaultBudget); o.Jobs <= 0 {
-		s = s.takeOutRare(budget)
-		limit = math.Floor(budget / s.cost)
+	if o.Jobs <= 0 {
+		s = s.takeOutRare(cmp.Or(o.Budget, DefaultBudget))
 	}
-	count := s.settle(limit)
-	warmUp := float64(count) * s.warmUp
-	needed := int64(min(warmUp+s.sound(count), math.MaxInt64/2))
-	if !(warmUp+s.usable(count) <= limit) {
-		return Result{Needed: needed}, ctx.Err()
+	count := s.settle(s.limit(o))
+	if !(float64(count)*s.warmUp+s.usable(count) <= s.limit(o)) {
+		return Result{Needed: s.needed(count)}, ctx.Err()
 	}
 	r := newRun(s, count, seedOf(w, o), o)
-	result, err := r.grow(ctx, int64(limit))
-	if result.Needed = needed; len(w.Stages) == 1 && result.Estimate != nil {
-		result.StageMeans = []float64{result.Mean} // Only several stages are tallied one by one.
-	}
-	return result, err
+	r.loneStage = len(w.Stages) == 1
+	return r.start(ctx)
 }
 
 // LeastWork returns the work that Run spends before its first estimate, within a budget. It is +Inf if there would be none.

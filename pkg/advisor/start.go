@@ -1,0 +1,49 @@
+package advisor
+
+import (
+	"math"
+	"sort"
+
+	"forkjoin.dev/forkjoin/internal/engine/layout"
+	"forkjoin.dev/forkjoin/internal/engine/proof/queue"
+	"forkjoin.dev/forkjoin/pkg/model"
+)
+
+// These say where a search starts. Poor values cost probes, and never pass a plan that fails. make bench measures them.
+const (
+	// leastSpare is the fewest sizes that a plan is taken to lie above saturation.
+	leastSpare = 0.1
+	// blindSpare is how many sizes above saturation to start, where no formula says.
+	blindSpare = 12
+	// ownShare is the share of the floor that a late job's own tasks are taken to need. The rest of the SLO is for its wait.
+	ownShare = 0.6
+)
+
+// start returns the index at which a family would saturate, and the logarithm of how many sizes more are likely to meet the SLO.
+func (j judge) start(f family, firstStable int) (saturation, spare float64) {
+	saturation, spare = float64(firstStable)-1, math.Log(blindSpare)
+	systems, err := model.Systems(j.workload, f.at(firstStable))
+	if err != nil || len(systems) > 1 || len(systems[0].Tasks.Classes) == 0 || firstStable+1 >= len(f.all) {
+		return saturation, spare
+	}
+	s, workers, step := systems[0], float64(f.all[firstStable]), float64(f.all[firstStable+1]-f.all[firstStable])
+	busy := min(s.Utilization(), 1) * workers
+	saturation = float64(firstStable) - max((workers-busy)/step, leastSpare)
+	index := sort.SearchInts(f.all, int(math.Ceil(min(busy+j.spareWorkers(s, busy), model.MaxWorkers))))
+	return saturation, math.Log(max(float64(index)-0.5-saturation, leastSpare))
+}
+
+// spareWorkers returns roughly how many workers beyond the busy ones meet the SLO. In heavy traffic, a wait is
+// exponential, with Kingman's mean. The noise of the tasks counts once for each queue that they are spread over.
+func (j judge) spareWorkers(s model.System, busy float64) float64 {
+	task := queue.AnyTask(s.Tasks)
+	noise, depth := queue.RoughVariance(task)/(task.Mean()*task.Mean())/s.Tasks.MeanPerJob(), 1.0
+	if !j.slo.Statistic.Mean {
+		depth = -math.Log(j.slo.Statistic.Miss())
+	}
+	if r := routing(s.Plan.Layout); r != layout.SharedTasks && r != layout.Gangs && s.Plan.Dispatch != model.SharedQueue {
+		noise *= max(busy, 1)
+	}
+	room := max(j.slo.Sojourn-ownShare*floorOf(s, j.slo.Statistic), (1-ownShare)*j.slo.Sojourn)
+	return depth * busy / s.Arrivals.MeanRate() * (s.Arrivals.Variability() + noise) / (2 * room)
+}
