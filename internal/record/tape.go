@@ -29,9 +29,8 @@ func wrap(rank, length int) int {
 }
 
 func (s *stream) newSortedTape(step float64, seed uint64) sortedTape {
-	type task struct{ start, duration float64 }
 	total := int(s.ended[len(s.kept)])
-	tasks, durations, c := make([]task, 0, total), make([]float64, 0, total), s.newCell()
+	tasks, durations, c := make([]timedTask, 0, total), make([]float64, 0, total), s.newCell()
 	seeds := newStepSeeds(seed)
 	for i, at := range s.kept {
 		if c.load(i); c.tasks == 0 {
@@ -40,15 +39,43 @@ func (s *stream) newSortedTape(step float64, seed uint64) sortedTape {
 		source := seeds.next(s.counts.Tasks[at], sumAt(s.counts, at))
 		durations = c.appendAll(durations[:0], &source)
 		for _, duration := range durations {
-			tasks = append(tasks, task{(float64(i)+source.Float64())*step - duration, duration})
+			tasks = append(tasks, timedTask{(float64(i)+source.Float64())*step - duration, duration})
 		}
 	}
-	slices.SortFunc(tasks, func(a, b task) int { return cmp.Compare(a.start, b.start) })
 	durations = durations[:len(tasks)]
-	for i, t := range tasks {
+	for i, t := range sortedByStart(tasks, float64(len(s.kept))*step) {
 		durations[i] = t.duration
 	}
 	return durations
+}
+
+type timedTask struct{ start, duration float64 }
+
+// sortedByStart deals the tasks into short spans from 0 to end, and sorts each. That is several times quicker than one sort of all.
+func sortedByStart(tasks []timedTask, end float64) []timedTask {
+	spans := len(tasks)/2 + 1
+	perSecond, next := float64(spans)/end, make([]int32, spans+1)
+	spanOf := func(t timedTask) int { return min(max(int(t.start*perSecond), 0), spans-1) }
+	for _, t := range tasks {
+		next[spanOf(t)+1]++
+	}
+	for i := range spans {
+		next[i+1] += next[i]
+	}
+	sorted := make([]timedTask, len(tasks))
+	for _, t := range tasks {
+		i := spanOf(t)
+		sorted[next[i]] = t
+		next[i]++
+	}
+	from := int32(0)
+	for _, to := range next[:spans] {
+		if to-from > 1 {
+			slices.SortFunc(sorted[from:to], func(a, b timedTask) int { return cmp.Compare(a.start, b.start) })
+		}
+		from = to
+	}
+	return sorted
 }
 
 func sumAt(c *ClassCounts, at int) float64 {

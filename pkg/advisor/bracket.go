@@ -35,7 +35,7 @@ func (s sizer) smallest(ctx context.Context, f family, topFirst bool) (Assessmen
 		next = b.next()
 	}
 	// Estimated must never need more workers than Proven. If the next smaller plan has no proof, none below it has.
-	if below := min(b.meets.index-1, top); below >= first && b.mayHaveProof(below) {
+	if below := min(b.meets.index-1, top); below >= first && b.mayHaveProof(ctx, below) {
 		s.proven = true
 		if a, ok := s.smallest(ctx, f.upTo(f.sizes[below]), true); ok {
 			return a, true
@@ -145,19 +145,20 @@ func (b *bracket) closed() bool {
 	if open == 0 || b.proven || b.meets.Estimate == nil || b.meets.run.short || b.meets.replay.done {
 		return open == 0
 	}
-	least := cautiousLow(b.meets.Estimate, leastCaution)
+	least := cautiousLow(b.meets.Estimate, min(lowerCaution(b.meets.run.work), 1))
 	if e := b.fails.Estimate; e != nil && least > 0 {
 		from, to := b.spare(b.fails.index), b.spare(b.meets.index)
-		gain := math.Pow(cautiousLow(e, leastCaution)/least, (to-b.spare(b.meets.index-1))/(to-from))
+		gain := math.Pow(cautiousLow(e, 1)/least, (to-b.spare(b.meets.index-1))/(to-from))
 		least *= min(max(gain, 1), smallGain)
 	}
 	return least > b.slo.Sojourn*(1-b.toleranceFor(&b.meets.Assessment))
 }
 
-// mayHaveProof reports whether the plan at an index was given up or passed over, without being shown to fail.
-func (b *bracket) mayHaveProof(index int) bool {
-	// A pipeline's bound is slow, and is not seen nearer to the truth than this.
-	const pipelineSlack = 1.2
+// mayHaveProof reports whether the plan at an index was given up or passed over, and nothing shows that its bound fails.
+func (b *bracket) mayHaveProof(ctx context.Context, index int) bool {
+	// A pipeline's bound is slow, and is not seen nearer to the truth than pipelineSlack. A grid's
+	// rounding can make a bound rise by boundNoise with more workers. docs/bounds.md has both figures.
+	const pipelineSlack, boundNoise = 1.2, 1.06
 	nearest := b.meets
 	if index <= b.fails.index {
 		nearest = b.fails
@@ -166,6 +167,14 @@ func (b *bracket) mayHaveProof(index int) bool {
 	if len(nearest.Plan.Stages) > 0 {
 		least *= pipelineSlack
 	}
-	disproved := nearest.Bound != nil && nearest.Bound.Sojourn > b.slo.Sojourn && nearest.index >= index
-	return !b.proven && !nearest.replay.done && nearest.Estimate != nil && least <= b.slo.Sojourn && !disproved
+	tried := nearest.index == index && nearest.Bound != nil
+	if b.proven || tried || nearest.replay.done || nearest.Estimate == nil || least > b.slo.Sojourn {
+		return false
+	}
+	if !b.meets.MeetsSLO {
+		return true
+	}
+	// The answer needs its bound anyway, and a smaller plan's is no lower.
+	b.addBound(ctx, &b.meets.Assessment)
+	return b.meets.Bound == nil || b.meets.Bound.Sojourn <= boundNoise*b.slo.Sojourn
 }

@@ -204,12 +204,14 @@ func (j judge) clear(r sim.Result) bool {
 	if sound(r) && j.halfWidth(e) <= max(narrow, j.tolerance/2) && r.Work > boundWork {
 		up = 1
 	}
-	// Giving up wrongly costs a worker, where passing wrongly breaks the SLO. So a costly run gives up on less evidence.
-	down := max(min(up, caution*math.Sqrt(patientWork/r.Work)), leastCaution)
 	passes := sound(r) && e.Value+up*(e.High-e.Value) <= slo
-	hopeless := cautiousLow(e, down) > slo*(1-j.toleranceAfter(r.Work))
+	hopeless := cautiousLow(e, min(up, lowerCaution(r.Work))) > slo*(1-j.toleranceAfter(r.Work))
 	return passes || hopeless
 }
+
+// lowerCaution returns the lower margins on which a run gives a plan up. Doing that wrongly costs a
+// worker, where passing wrongly breaks the SLO. So a costly run gives up on less evidence.
+func lowerCaution(work float64) float64 { return max(caution*math.Sqrt(patientWork/work), leastCaution) }
 
 // cautiousLow returns the estimate less a multiple of its lower margin.
 func cautiousLow(e *sim.Interval, margins float64) float64 { return e.Value - margins*(e.Value-e.Low) }

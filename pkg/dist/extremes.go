@@ -52,7 +52,7 @@ func MaximumOf(parts ...Dist) Dist {
 		return parts[0]
 	}
 	parts = slices.Clone(parts)
-	m := &derived{tailIndex: heaviest(parts)}
+	m := &derived{key: derivation{base: keyOfAll(parts, nil), draws: 1, largest: true}, tailIndex: heaviest(parts)}
 	m.tail = func(x float64) float64 {
 		logBelow := 0.0
 		for _, d := range parts {
@@ -74,7 +74,7 @@ func MaximumOf(parts ...Dist) Dist {
 		}
 		return floats.LogSumExp(terms)
 	}
-	return m
+	return shared(m)
 }
 
 // Fastest returns the distribution of the first of several copies of d to end. With the

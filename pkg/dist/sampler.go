@@ -177,12 +177,27 @@ func samplerKey(d Dist) any {
 	case below:
 		return [2]any{samplerKey(d.base), d.longest}
 	case *derived:
-		if d.key.base != nil {
-			return d.key
-		}
-		return d
-	case Exponential, Deterministic, Gamma, LogNormal, Weibull, Pareto, *Histogram, *mixture:
+		return d.key
+	case *mixture:
+		return keyOfAll(d.parts, d.weights)
+	case Exponential, Deterministic, Gamma, LogNormal, Weibull, Pareto, *Histogram:
 		return d
 	}
 	return &d // A caller's own type may not be comparable.
+}
+
+// keyOfAll is samplerKey for a list, with or without weights.
+func keyOfAll(parts []Dist, weights []float64) (key any) {
+	type link struct {
+		rest, part any
+		weight     float64
+	}
+	for i, d := range parts {
+		next := link{rest: key, part: samplerKey(d)}
+		if weights != nil {
+			next.weight = weights[i]
+		}
+		key = next
+	}
+	return key
 }

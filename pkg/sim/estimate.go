@@ -146,7 +146,7 @@ func (s *sample) plain(stat model.Statistic) Interval {
 // quantile function. That share is skewed, so its interval is a gamma's, by Wilson and Hilferty.
 func (s *sample) quantile(miss float64) Interval {
 	bin, part := s.all.locate(miss)
-	_, stderr := s.average(func(t *tally) float64 { return t.times.above(bin, part) })
+	_, stderr := s.average(func(t *tally) float64 { return t.times.aboveOnce(bin, part) })
 	r := max(stderr, math.Sqrt(miss*(1-miss)/s.jobs)) / miss
 	share := func(t float64) float64 { return miss * math.Pow(max(1-r*r/9+t*r/3, 0), 3) }
 	low, _ := s.all.locate(min(share(s.student), 1))

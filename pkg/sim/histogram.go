@@ -66,7 +66,7 @@ func (h *histogram) cover(least, greatest float64) {
 		return
 	}
 	// Room for the extremes of a far longer run, which reach further down than up.
-	from, to = from-4<<h.bits, to+2<<h.bits
+	from, to = from-2<<h.bits, to+1<<h.bits
 	if h.counts == nil {
 		h.first = from
 	}
@@ -93,12 +93,25 @@ func (h *histogram) addAll(times []float64) (sum float64) {
 	for _, x := range times {
 		least, greatest, sum = min(least, math.Float64bits(x)), max(greatest, math.Float64bits(x)), sum+x
 	}
-	h.cover(math.Float64frombits(least), math.Float64frombits(greatest))
-	for _, x := range times {
-		h.counts[h.bin(x)-h.first]++
-	}
-	h.total += int64(len(times))
+	h.addWithin(times, math.Float64frombits(least), math.Float64frombits(greatest))
 	return sum
+}
+
+// addWithin counts times whose ends are known.
+func (h *histogram) addWithin(times []float64, least, greatest float64) {
+	h.cover(least, greatest)
+	h.total += int64(len(times))
+	if h.bin(least) == 0 || h.bin(greatest) == octaves<<h.bits-1 {
+		for _, x := range times {
+			h.counts[h.bin(x)-h.first]++
+		}
+		return
+	}
+	// No time is past an end bin, so this is bin without its limits.
+	counts, perScale, shift, first := h.counts, h.perScale, (52-h.bits)&63, (1023-octavesBelow)<<h.bits+h.first
+	for _, x := range times {
+		counts[int(math.Float64bits(x*perScale)>>shift)-first]++
+	}
 }
 
 func (h *histogram) reset() {
@@ -161,6 +174,18 @@ func (h *histogram) above(bin int, part float64) float64 {
 		h.sumUp()
 	}
 	return float64(h.higher[bin-h.first]) + part*float64(h.counts[bin-h.first])
+}
+
+// aboveOnce is above for a histogram that is seldom asked between two changes. It keeps no sums.
+func (h *histogram) aboveOnce(bin int, part float64) float64 {
+	if h.total == 0 || bin > h.bin(h.greatest) || bin < h.bin(h.least) {
+		return h.above(bin, part)
+	}
+	var higher int64
+	for _, count := range h.counts[bin-h.first+1 : h.bin(h.greatest)-h.first+1] {
+		higher += count
+	}
+	return float64(higher) + part*float64(h.counts[bin-h.first])
 }
 
 func (h *histogram) sumUp() {

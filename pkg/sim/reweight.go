@@ -57,20 +57,29 @@ func (s *sample) reach(st strata) float64 {
 	return (1 - s.lowShare(nil)) * math.Pow(s.schedule.control.ratio, float64(st.top-1))
 }
 
-// reweighted estimates a statistic with the control queue's levels in their true
-// proportions. Its interval is a jackknife over the streams.
+// reweighted estimates a statistic with the control queue's levels in their true proportions.
 func (s *sample) reweighted(stat model.Statistic, st strata) Interval {
-	value, n := s.weighted(stat, st, nil), float64(len(s.streams))
-	spread := 0.0
-	for _, without := range s.streams {
-		spread = math.Hypot(spread, s.weighted(stat, st, without)-value)
+	var value, margin float64
+	if stat.Mean {
+		value, margin = s.jackknife(st, func(strata []stratum) float64 { return s.weightedMean(st, strata) })
+	} else {
+		value, margin = s.weightedQuantile(st, stat.Miss())
 	}
-	margin := math.Hypot(s.student*spread*math.Sqrt((n-1)/n), reweightError*value)
+	margin = math.Hypot(margin, reweightError*value)
 	miss := s.schedule.miss
 	if st.extended {
 		miss = max(miss, s.reach(st), 16/s.clusters(1))
 	}
 	return s.widen(Interval{Value: value, Low: value / (1 + margin/value), High: value + margin}, miss)
+}
+
+// jackknife returns a figure and its 95% margin, from what it is without each stream.
+func (s *sample) jackknife(st strata, figure func([]stratum) float64) (value, margin float64) {
+	value, n := figure(s.gather(st, nil)), float64(len(s.streams))
+	for _, without := range s.streams {
+		margin = math.Hypot(margin, figure(s.gather(st, without))-value)
+	}
+	return value, s.student * margin * math.Sqrt((n-1)/n)
 }
 
 // lowShare returns the share of jobs at level 0. The stream without, if not nil, is left out, here and below.
@@ -128,17 +137,14 @@ func (st *stratum) late(bin int, part float64) float64 {
 	above := 0.0
 	for i := range st.levels {
 		if above += st.levels[i].above(bin, part); st.without != nil {
-			above -= st.without[i].above(bin, part)
+			above -= st.without[i].aboveOnce(bin, part)
 		}
 	}
 	return st.share / st.jobs * above
 }
 
-func (s *sample) weighted(stat model.Statistic, st strata, without *tally) float64 {
-	strata := s.gather(st, without)
-	if stat.Mean {
-		return s.weightedMean(st, strata)
-	}
+// weightedQuantile returns the time that the share miss exceed, and its margin: that of the share, mapped through the quantile function.
+func (s *sample) weightedQuantile(st strata, miss float64) (value, margin float64) {
 	q, bins := s.schedule.control, s.levels[0]
 	bins.least, bins.greatest = s.all.least, s.all.greatest
 	// late returns the share of all jobs that are in the strata and above x.
@@ -158,16 +164,23 @@ func (s *sample) weighted(stat model.Statistic, st strata, without *tally) float
 	}
 	higher := 0
 	if st.extended {
-		higher = int(math.Log(stat.Miss()/1000) / math.Log(q.ratio))
+		higher = int(math.Log(miss/1000) / math.Log(q.ratio))
 	}
-	return numeric.Crossing(func(x float64) float64 {
+	allLate := func(strata []stratum, x float64) float64 {
 		share, weight := late(strata, x), 1.0
 		for range higher {
 			x, weight = x-q.width, weight*q.ratio
 			share += weight * late(strata[st.top:], x)
 		}
-		return math.Log(share / stat.Miss())
-	}, bins.least, bins.greatest+float64(higher)*q.width)
+		return share
+	}
+	all := s.gather(st, nil)
+	quantile := func(miss float64) float64 {
+		return numeric.Crossing(func(x float64) float64 { return math.Log(allLate(all, x) / miss) }, bins.least, bins.greatest+float64(higher)*q.width)
+	}
+	value = quantile(miss)
+	_, doubt := s.jackknife(st, func(strata []stratum) float64 { return allLate(strata, value) / miss })
+	return value, (quantile(miss*math.Exp(-doubt)) - quantile(min(miss*math.Exp(doubt), 1))) / 2
 }
 
 func (s *sample) weightedMean(st strata, strata []stratum) (mean float64) {

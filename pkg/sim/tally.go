@@ -52,12 +52,18 @@ func (t *tally) reset() {
 }
 
 func (t *tally) addSojourns(jobs []kernel.Job) {
-	t.batch = slices.Grow(t.batch[:0], len(jobs))[:len(jobs)]
-	dispersion := 0.0
-	for i := range jobs {
-		t.batch[i], dispersion = sojournOf(&jobs[i]), dispersion+jobs[i].Dispersion
+	if len(jobs) == 0 {
+		return
 	}
-	sum := t.times.addAll(t.batch)
+	t.batch = slices.Grow(t.batch[:0], len(jobs))[:len(jobs)]
+	batch, least, greatest := t.batch, uint64(math.MaxUint64), uint64(0)
+	var sum, dispersion float64
+	for i := range jobs {
+		x := sojournOf(&jobs[i])
+		batch[i], sum, dispersion = x, sum+x, dispersion+jobs[i].Dispersion
+		least, greatest = min(least, math.Float64bits(x)), max(greatest, math.Float64bits(x))
+	}
+	t.times.addWithin(batch, math.Float64frombits(least), math.Float64frombits(greatest))
 	t.sum, t.jobs, t.sojourns, t.dispersion = t.sum+sum, t.jobs+float64(len(jobs)), t.sojourns+sum, t.dispersion+dispersion
 	if t.levels != nil || t.classes != nil {
 		for i, sojourn := range t.batch {
