@@ -10,9 +10,11 @@ import (
 	"slices"
 
 	"forkjoin.dev/forkjoin/internal/engine/field"
+	"forkjoin.dev/forkjoin/internal/engine/memo"
 	"forkjoin.dev/forkjoin/internal/opaque"
 	"forkjoin.dev/forkjoin/internal/record"
 	"forkjoin.dev/forkjoin/internal/replay"
+	"forkjoin.dev/forkjoin/pkg/bound"
 	"forkjoin.dev/forkjoin/pkg/dist"
 	"forkjoin.dev/forkjoin/pkg/model"
 )
@@ -108,10 +110,7 @@ func Advise(ctx context.Context, r Request) (Advice, error) {
 	}
 	sized := base.at(1 + r.Search.HeadroomPercent/100)
 	share := searchShare / float64(len(layouts)+min(len(r.Workload.Stages), 1)+len(r.Search.lessPrefetch()))
-	for _, layout := range layouts {
-		s := sizer{judge: sized.spending(r.Budget * share), search: r.Search, layout: layout}
-		advice.Options = append(advice.Options, s.option(ctx))
-	}
+	advice.Options = sized.spending(r.Budget*share).options(ctx, r.Search, layouts)
 	if err := ctx.Err(); err != nil {
 		return Advice{}, err // The options are unfinished, and cannot be put in words.
 	}
@@ -211,7 +210,7 @@ func newJudge(r Request) judge {
 	j := judge{
 		workload: r.Workload, slo: r.SLO, proven: r.Search.Assurance == Proven, tailHidden: r.TailHidden, factor: 1,
 		seed: r.Seed, samplers: &dist.Samplers{}, progress: r.Progress, tolerance: searchTolerance,
-		known: map[memoKey]Assessment{}, paused: new([]pausedRun),
+		known: map[memoKey]Assessment{}, means: &memo.Map[queueKey, bound.MeanBounds]{}, paused: new([]pausedRun),
 	}
 	if j.record = opaque.Open(r.Record); j.record != nil && len(r.Workload.Tasks.Classes) > 0 {
 		j.replayer = replay.New(j.record, r.Workload.Tasks, r.SLO, r.Period, r.Seed)

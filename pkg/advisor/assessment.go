@@ -179,7 +179,7 @@ func (j judge) detail(ctx context.Context, a *Assessment) {
 	a.Stages = stageFigures(a)
 	a.TailHidden = !a.MeetsSLO && a.Stability != model.Unstable && j.restsOnHiddenTail(*a)
 	if !a.modelUnstable {
-		a.MeanBounds = bound.Mean(ctx, j.workload, a.Plan)
+		a.MeanBounds = j.meanBounds(ctx, a)
 		a.TailIndex = tailIndex(a.systems)
 	}
 	// Noise can put a simulated mean outside what is proven, and then the proof is the better figure.

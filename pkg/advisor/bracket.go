@@ -13,6 +13,8 @@ const (
 	longestStep = 4
 	// smallGain is the most by which one size may be taken to change the sojourn without a run of its own.
 	smallGain = 1.02
+	// A plan is expected to fail if it would need farShort times its spare workers.
+	farShort = 1.15
 )
 
 // smallest returns the smallest plan of a family that meets the SLO. topFirst tries the largest first, for when none is likely to.
@@ -21,18 +23,16 @@ func (s sizer) smallest(ctx context.Context, f family, topFirst bool) (Assessmen
 	if first > top {
 		return Assessment{}, false
 	}
-	b, next := bracket{judge: s.judge, fails: probed{index: first - 1}, meets: probed{index: top + 1}}, top
-	saturation, guess := s.start(f, first)
+	saturation, wanted := s.start(f, first)
 	// Plans past the limit are probed too, so that the limit does not move the path.
-	if b.saturation = saturation; !topFirst {
-		b.meets.index = len(f.all)
-		next = b.inside(guess)
-	}
-	for ctx.Err() == nil {
-		if b.note(probed{next, b.probe(ctx, f.at(next))}); b.fails.index >= top || b.closed() {
-			break
+	b := bracket{judge: s.judge, saturation: saturation, fails: probed{index: first - 1}, meets: probed{index: len(f.all)}}
+	for ; b.fails.index < top && !b.closed() && ctx.Err() == nil; wanted = b.next() {
+		index := b.inside(wanted)
+		if topFirst && b.streak == 0 {
+			index = top
 		}
-		next = b.next()
+		b.unlikely = wanted > b.spare(index)+math.Log(farShort)
+		b.note(probed{index, b.probe(ctx, f.at(index))})
 	}
 	// Estimated must never need more workers than Proven. If the next smaller plan has no proof, none below it has.
 	if below := min(b.meets.index-1, top); below >= first && b.mayHaveProof(ctx, below) {
@@ -83,16 +83,16 @@ func (b *bracket) inside(spare float64) int {
 	return int(min(max(index, float64(b.fails.index+1)), float64(b.meets.index-1)))
 }
 
-// next returns the index at which the sojourn is likely to reach the aim.
-func (b *bracket) next() int {
+// next returns the spare at which the sojourn is likely to reach the aim.
+func (b *bracket) next() float64 {
 	low, high := b.excess(b.fails), b.excess(b.meets)
 	from, to, longest := b.spare(b.fails.index), b.spare(b.meets.index), math.Log(longestStep)
 	bothProbed := b.fails.systems != nil && b.meets.systems != nil
 	switch {
 	case bothProbed && (b.streak > 2 || math.IsNaN(low+high) && b.streak > 1):
-		return b.inside((from + to) / 2) // The secant is not closing in.
+		return (from + to) / 2 // The secant is not closing in.
 	case !math.IsNaN(low + high):
-		return b.inside(from + (to-from)*low/(low-high))
+		return from + (to-from)*low/(low-high)
 	}
 	known := b.last
 	if !math.IsNaN(high) {
@@ -102,7 +102,7 @@ func (b *bracket) next() int {
 	}
 	excess, at := b.excess(known), b.spare(known.index)
 	if math.IsNaN(excess) {
-		return b.inside(at + longest)
+		return at + longest
 	}
 	// Near saturation the power is −1. Two probes on one side say better, unless noise has swamped their difference.
 	slope := (b.excess(b.earlier) - excess) / (at - b.spare(b.earlier.index))
@@ -110,7 +110,7 @@ func (b *bracket) next() int {
 		slope = 1
 	}
 	step := excess / min(max(slope, 0.25), 3) * math.Exp2(float64(max(b.streak-2, 0)))
-	return b.inside(at + min(max(step, -longest), longest))
+	return at + min(max(step, -longest), longest)
 }
 
 // excess returns the logarithm of what queueing adds to a plan's sojourn, over what it may add at the aim. It is NaN if unknown.

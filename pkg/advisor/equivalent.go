@@ -1,10 +1,12 @@
 package advisor
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"forkjoin.dev/forkjoin/internal/engine/layout"
+	"forkjoin.dev/forkjoin/pkg/bound"
 	"forkjoin.dev/forkjoin/pkg/model"
 	"forkjoin.dev/forkjoin/pkg/sim"
 )
@@ -32,6 +34,10 @@ type memoKey struct {
 func (j judge) once(a *Assessment, e effort, work func()) {
 	key := memoKey{j.queueOf(a), j.slo.Sojourn, false, j.proven, e}
 	known, ok := j.known[key]
+	if better := key; !ok && e == forShow {
+		better.effort = forOption
+		known, ok = j.known[better]
+	}
 	if key.tie = j.ties(a.Plan) && e == (effort{}); !ok {
 		known, ok = j.known[key]
 	}
@@ -42,6 +48,15 @@ func (j judge) once(a *Assessment, e effort, work func()) {
 	}
 	work()
 	j.known[key] = *a
+}
+
+// meanBounds shares its work between equivalent plans. ForkJoin has figures of its own, even on one worker.
+func (j judge) meanBounds(ctx context.Context, a *Assessment) bound.MeanBounds {
+	prove := func() bound.MeanBounds { return bound.Mean(ctx, j.workload, a.Plan) }
+	if routing(a.Plan.Layout) == layout.DealtTasks {
+		return prove()
+	}
+	return j.means.Get(j.queueOf(a), prove)
 }
 
 // pausedRun is a probe's run, which goes on if the plan is shown.

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"forkjoin.dev/forkjoin/internal/engine/layout"
+	"forkjoin.dev/forkjoin/internal/engine/memo"
 	"forkjoin.dev/forkjoin/internal/record"
 	"forkjoin.dev/forkjoin/internal/replay"
 	"forkjoin.dev/forkjoin/internal/words"
@@ -46,10 +47,10 @@ type effort struct{ precision, work float64 }
 // These move no size. Less effort shows wider intervals.
 var (
 	forOption   = effort{0.02, 4e6}
-	forCurrent  = effort{0.015, 1.2e7}
+	forCurrent  = effort{0.02, 8e6}
 	forEvaluate = effort{0.015, 3e8}
-	// Beside a replay that decides, the estimate is only shown.
-	besideReplay = effort{0.03, 2e6}
+	// Nobody acts on the estimate of a layout that has lost, or on one beside a replay that decides.
+	forShow = effort{0.03, 2e6}
 )
 
 // judge decides whether plans meet an SLO. Copies share their account.
@@ -59,12 +60,15 @@ type judge struct {
 	proven    bool
 	tolerance float64
 	// toBeat, if above 0, is the workers of a plan that is known to meet the SLO.
-	toBeat   int
+	toBeat int
+	// unlikely says that the plan is expected to fail, so that its run may well be abandoned before a bound is needed.
+	unlikely bool
 	seed     uint64
 	samplers *dist.Samplers
 	progress func(string)
 	account  *account
 	known    map[memoKey]Assessment
+	means    *memo.Map[queueKey, bound.MeanBounds]
 	paused   *[]pausedRun
 
 	// replayer is nil without a record. factor is the traffic, as a multiple of the record's.
@@ -211,7 +215,9 @@ func (j judge) clear(r sim.Result) bool {
 
 // lowerCaution returns the lower margins on which a run gives a plan up. Doing that wrongly costs a
 // worker, where passing wrongly breaks the SLO. So a costly run gives up on less evidence.
-func lowerCaution(work float64) float64 { return max(caution*math.Sqrt(patientWork/work), leastCaution) }
+func lowerCaution(work float64) float64 {
+	return max(caution*math.Sqrt(patientWork/work), leastCaution)
+}
 
 // cautiousLow returns the estimate less a multiple of its lower margin.
 func cautiousLow(e *sim.Interval, margins float64) float64 { return e.Value - margins*(e.Value-e.Low) }
@@ -260,7 +266,7 @@ func (j judge) settle(ctx context.Context, a *Assessment) {
 	if len(a.Plan.Stages) > 0 {
 		worth = budget / 2 // A pipeline's bound is slow, and too loose to beat an estimate.
 	}
-	boundFirst := j.proven || sim.LeastWork(j.workload, a.Plan, j.slo.Statistic, budget) > 2*worth
+	boundFirst := j.proven || !j.unlikely && sim.LeastWork(j.workload, a.Plan, j.slo.Statistic, budget) > 2*worth
 	if boundFirst && (proves() || j.proven) {
 		return
 	}
@@ -295,7 +301,7 @@ func (j judge) lengthen(ctx context.Context, a *Assessment, e effort) {
 	j.replayInFull(ctx, a)
 	j.addBound(ctx, a)
 	if j.replayDecidesAlone(a) {
-		e = besideReplay
+		e = forShow
 	}
 	if a.Estimate != nil && (j.halfWidth(a.Estimate) <= e.precision || a.run.work >= e.work && !a.run.short) {
 		return

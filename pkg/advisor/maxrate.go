@@ -16,7 +16,7 @@ const (
 	rateTolerance, sojournTolerance = 0.03, 0.05
 	// rateNoise is the share of the rate that a run's interval may cost, and that is not worth a run.
 	rateNoise = 0.01
-	// rateWork is the work after which a sound run is sharp enough for one step.
+	// rateWork is the work after which a sound run is sharp enough for one step. Any run ends at four times that.
 	rateWork = 2e6
 	// stepMargin keeps a step this share away from either end, so that the range always shrinks.
 	stepMargin = 0.15
@@ -135,7 +135,7 @@ func (j judge) quickFigure(ctx context.Context, p model.Plan) float64 {
 			// The steeper the sojourn, the less of it a rate needs to know.
 			steepness := (1 - a.floor/e.Value) / max(1-a.Utilization, 0.1)
 			enough := j.halfWidth(e) <= narrow || j.halfWidth(e) <= rateNoise*steepness || r.Work >= rateWork || plainlyPasses
-			return e.Low > plainlyHigh*j.slo.Sojourn || sound(r) && enough
+			return e.Low > plainlyHigh*j.slo.Sojourn || sound(r) && enough || r.Work >= 4*rateWork
 		}})
 	}
 	// A bound seldom beats a sharp estimate, and a pipeline's seldom beats any.

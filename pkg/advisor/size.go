@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"forkjoin.dev/forkjoin/internal/engine/layout"
 	"forkjoin.dev/forkjoin/pkg/model"
 )
 
@@ -26,6 +27,8 @@ type sizer struct {
 	judge
 	search Search
 	layout model.Layout
+	// rival, if above 0, is the workers of another layout's plan that meets the SLO.
+	rival int
 }
 
 // families returns the allowed families of the whole workload.
@@ -50,14 +53,37 @@ func (s sizer) option(ctx context.Context) Assessment {
 		if !found {
 			break
 		}
-		if show.refine(ctx, &a, forOption); a.MeetsSLO {
+		if show.refine(ctx, &a, s.effortFor(a)); a.MeetsSLO {
 			return a
 		}
 		limits.search.MinParallelism = a.Plan.Parallelism + 1 // The longer run overruled the shorter.
 	}
 	a := s.nearest(ctx)
-	show.refine(ctx, &a, forOption)
+	show.refine(ctx, &a, s.effortFor(a))
 	return a
+}
+
+func (s sizer) effortFor(a Assessment) effort {
+	if s.rival > 0 && (a.Plan.Parallelism > s.rival || a.figure() > s.slo.Sojourn) {
+		return forShow
+	}
+	return forOption
+}
+
+// options returns each layout's option. Shared queues go first, since they mostly win, and a layout that has lost gets less effort.
+func (j judge) options(ctx context.Context, search Search, layouts []model.Layout) []Assessment {
+	options, rival := make([]Assessment, len(layouts)), 0
+	for _, shared := range [...]bool{true, false} {
+		for i, name := range layouts {
+			if (routing(name) == layout.SharedTasks) != shared {
+				continue
+			}
+			if options[i] = (sizer{judge: j, search: search, layout: name, rival: rival}).option(ctx); options[i].MeetsSLO {
+				rival = min(cmp.Or(rival, math.MaxInt), options[i].Plan.Parallelism)
+			}
+		}
+	}
+	return options
 }
 
 // cheapest returns the plan with the fewest workers that meets the SLO.

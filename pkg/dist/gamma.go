@@ -44,7 +44,15 @@ func (g Gamma) Tail(x float64) float64 {
 }
 
 // gammaTail avoids the library's slow series for small x, where the tail is too large to lose digits by subtraction.
+// A small whole shape has Erlang's closed form, which is quicker still.
 func gammaTail(shape, x float64) float64 {
+	if n := int(shape); shape <= 32 && float64(n) == shape && x < 700 {
+		sum := 1.0
+		for i := n - 1; i > 0; i-- {
+			sum = 1 + sum*x/float64(i)
+		}
+		return min(sum*math.Exp(-x), 1)
+	}
 	if x <= 1.1 && shape >= 0.01 {
 		return 1 - mathext.GammaIncReg(shape, x)
 	}

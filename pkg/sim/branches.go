@@ -132,7 +132,7 @@ func (k branchQueues) Run(b kernel.Batch) ([]kernel.Job, bool) {
 				waits[i] = max(workers.free(queue)-j.Arrival, k.delays[i])
 			}
 			end := workers.run(queue, j.Arrival+k.delays[i], tasks[i:i+1])
-			first, last = min(first, end), max(last, end)
+			first, last = kernel.Sooner(first, end), kernel.Later(last, end)
 		}
 		j.Done, j.Dispersion = last, last-first
 	}

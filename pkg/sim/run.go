@@ -205,7 +205,11 @@ func (r *run) warm(ctx context.Context, jobs int64) (abandoned bool, err error) 
 			return false, err
 		}
 		if r.sample.refresh(); r.sample.jobs*r.schedule.miss >= fewestAbove {
-			if e := r.sample.plain(r.Statistic); 2*e.Low-e.Value > r.Abandon {
+			e := r.sample.plain(r.Statistic)
+			if st, _ := r.sample.strata(); st.extended {
+				e = r.sample.reweighted(r.Statistic, st) // It already knows the high backlogs that the run has yet to reach.
+			}
+			if 2*e.Low-e.Value > r.Abandon {
 				return true, nil
 			}
 		}

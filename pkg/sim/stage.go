@@ -106,6 +106,9 @@ func (s *stage) draw(jobs []kernel.Job) int {
 		s.samplers[s.only].Fill(grow(&s.tasks, len(jobs)*m), &s.source)
 		return len(jobs)
 	}
+	if len(s.perJob) == 0 && s.rare == nil {
+		return s.drawAllBranches(jobs[:min(len(jobs), kernel.BatchTasks/len(s.samplers)+1)])
+	}
 	for i := range jobs {
 		if len(s.tasks) > 2*kernel.BatchTasks {
 			return i
@@ -121,6 +124,24 @@ func (s *stage) draw(jobs []kernel.Job) int {
 			s.drawClass(j, sort.SearchFloat64s(s.upTo[:len(s.upTo)-1], s.source.Float64()))
 		}
 	}
+	return len(jobs)
+}
+
+// drawAllBranches draws branch by branch, which is quicker than job by job.
+func (s *stage) drawAllBranches(jobs []kernel.Job) int {
+	n := len(s.samplers)
+	room := grow(&s.tasks, len(jobs)*(n+1))
+	tasks, own := room[:len(jobs)*n], room[len(jobs)*n:]
+	for branch, sampler := range s.samplers {
+		sampler.Fill(own, &s.source)
+		for i, task := range own {
+			tasks[i*n+branch] = task
+		}
+	}
+	for i := range jobs {
+		jobs[i].Tasks, jobs[i].Class = int32(n), 0
+	}
+	s.tasks = tasks
 	return len(jobs)
 }
 

@@ -62,6 +62,11 @@ func Later(a, b float64) float64 {
 	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
 }
 
+// Sooner is Later for the sooner of two times.
+func Sooner(a, b float64) float64 {
+	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
+}
+
 // ShiftTimes moves times back, to no earlier than 0.
 func ShiftTimes(times []float64, by float64) {
 	for i, t := range times {

@@ -23,9 +23,11 @@ type Effect struct {
 }
 
 // Late returns about the share of all jobs, or for a wait of tasks, that such events delay to beyond x.
-func (e Event) Late(x float64) (share float64) {
-	for _, effect := range e.effects {
-		share += effect.Delayed * max(1-x/effect.Peak, 0)
+func (e *Event) Late(x float64) (share float64) {
+	for i := range e.effects {
+		if effect := &e.effects[i]; x < effect.Peak {
+			share += effect.Delayed * (1 - x/effect.Peak)
+		}
 	}
 	return e.Chance * share / float64(len(e.effects))
 }
@@ -39,8 +41,8 @@ func (e Event) AddedMean() (added float64) {
 }
 
 func lateOf(events []Event, x float64) (share float64) {
-	for _, e := range events {
-		share += e.Late(x)
+	for i := range events {
+		share += events[i].Late(x)
 	}
 	return share
 }

@@ -32,13 +32,14 @@ func NewCopies(workers, count int, correlation float64) *Copies {
 // Draw replaces the copies with those of a new task. The first takes the given
 // time, and independent ones are drawn from others, which may be nil if there are none.
 func (c *Copies) Draw(first float64, others *dist.Sampler, src *dist.Source) {
-	same := c.correlation == 1 || c.correlation > 0 && src.Float64() < c.correlation
-	for i := range c.Workers {
-		pick := i + src.IntN(len(c.order)-i)
-		c.order[i], c.order[pick] = c.order[pick], c.order[i]
-		if c.Durations[i] = first; i > 0 && !same {
-			c.Durations[i] = others.Draw(src)
-		}
+	source, order, durations := *src, c.order, c.Durations
+	same := c.correlation == 1 || c.correlation > 0 && source.Float64() < c.correlation
+	for i := range durations {
+		pick := i + source.IntN(len(order)-i)
+		order[i], order[pick], durations[i] = order[pick], order[i], first
+	}
+	if *src = source; !same {
+		others.Fill(durations[1:], src)
 	}
 }
 
@@ -90,32 +91,32 @@ func (q *Queues) CancelOnStart(now float64, c *Copies) (done float64) {
 
 // runFirst is CancelOnStart for a quorum of 1. Of copies that could start together, the first runs.
 func (q *Queues) runFirst(now float64, c *Copies) (done float64) {
-	first, start := 0, uint64(math.MaxUint64)
+	first, start := 0, int64(math.MaxInt64)
+	starts, free := q.starts[:len(c.Workers)], q.Free
 	for i, worker := range c.Workers {
-		q.starts[i] = later(now, q.Free[worker])
-		if own := math.Float64bits(q.starts[i]); own < start {
-			first, start = i, own
-		}
+		starts[i] = later(now, free[worker])
+		// A mask, since the compiler would branch on a minimum that feeds an address.
+		own := int64(math.Float64bits(starts[i]))
+		first, start = first^(first^i)&int((own-start)>>63), min(start, own)
 	}
-	done = math.Float64frombits(start) + c.Durations[first]
-	q.Free[c.Workers[first]] = done
+	done = starts[first] + c.Durations[first]
+	free[c.Workers[first]] = done
 	return done
 }
 
 // CancelOnCompletion withdraws the spare copies, queued or running, when the task is done.
 func (q *Queues) CancelOnCompletion(now float64, c *Copies) (done float64) {
-	q.line(now, c)
-	done = q.quorumOf(q.ends)
+	done = q.finish(now, c)
+	starts, ends, free := q.starts[:len(c.Workers)], q.ends[:len(c.Workers)], q.Free
 	for i, worker := range c.Workers {
-		q.Free[worker] = later(q.starts[i], sooner(q.ends[i], done))
+		free[worker] = later(starts[i], sooner(ends[i], done))
 	}
 	return done
 }
 
 // CancelNever runs every copy to its end.
 func (q *Queues) CancelNever(now float64, c *Copies) (done float64) {
-	q.line(now, c)
-	done = q.quorumOf(q.ends)
+	done = q.finish(now, c)
 	for i, worker := range c.Workers {
 		q.Free[worker] = q.ends[i]
 	}
@@ -125,18 +126,26 @@ func (q *Queues) CancelNever(now float64, c *Copies) (done float64) {
 // FirstStart returns when a worker started the task that was last queued.
 func (q *Queues) FirstStart() float64 { return soonest(q.starts) }
 
-// line notes when each copy would start and end if none were cancelled.
-func (q *Queues) line(now float64, c *Copies) {
-	for i, worker := range c.Workers {
-		q.starts[i] = later(now, q.Free[worker])
-		q.ends[i] = q.starts[i] + c.Durations[i]
+// finish returns when a quorum of the copies would end, if none were cancelled.
+func (q *Queues) finish(now float64, c *Copies) float64 {
+	if first := q.line(now, c); q.quorum == 1 {
+		return first
 	}
+	return q.quorumOf(q.ends)
+}
+
+// line notes when each copy would start and end if none were cancelled, and returns the first end.
+func (q *Queues) line(now float64, c *Copies) float64 {
+	n, first := len(c.Workers), math.Inf(1)
+	starts, ends, durations, free := q.starts[:n], q.ends[:n], c.Durations[:n], q.Free
+	for i, worker := range c.Workers {
+		start := later(now, free[worker])
+		starts[i], ends[i], first = start, start+durations[i], sooner(first, start+durations[i])
+	}
+	return first
 }
 
 func (q *Queues) quorumOf(times []float64) float64 {
-	if q.quorum == 1 {
-		return soonest(times)
-	}
 	copy(q.smallest, times)
 	slices.Sort(q.smallest)
 	return q.smallest[q.quorum-1]
