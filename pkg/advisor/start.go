@@ -15,8 +15,9 @@ const (
 	leastSpare = 0.1
 	// blindSpare is how many sizes above saturation to start, where no formula says.
 	blindSpare = 12
-	// ownShare is the share of the floor that a late job's own tasks are taken to need. The rest of the SLO is for its wait.
-	ownShare = 0.6
+	// A late job's own tasks are taken to need these shares of the floor, and its wait the rest of the SLO.
+	// At a queue of its own, a task's wait behind one long task adds to that.
+	ownShared, ownApart = 0.6, 0.8
 )
 
 // start returns the index at which a family would saturate, and the logarithm of how many sizes more are likely to meet the SLO.
@@ -41,9 +42,11 @@ func (j judge) spareWorkers(s model.System, busy float64) float64 {
 	if !j.slo.Statistic.Mean {
 		depth = -math.Log(j.slo.Statistic.Miss())
 	}
+	own := ownShared
 	if r := routing(s.Plan.Layout); r != layout.SharedTasks && r != layout.Gangs && s.Plan.Dispatch != model.SharedQueue {
-		noise *= max(busy, 1)
+		queues := max(busy, 1)
+		own, noise, depth = ownApart, noise*queues, depth+math.Log(min(s.Tasks.MeanPerJob(), queues))
 	}
-	room := max(j.slo.Sojourn-ownShare*floorOf(s, j.slo.Statistic), (1-ownShare)*j.slo.Sojourn)
+	room := max(j.slo.Sojourn-own*floorOf(s, j.slo.Statistic), (1-own)*j.slo.Sojourn)
 	return depth * busy / s.Arrivals.MeanRate() * (s.Arrivals.Variability() + noise) / (2 * room)
 }

@@ -25,7 +25,12 @@ func (f *forkJoin) Run(b Batch) ([]Job, bool) {
 	for i := range b.Jobs {
 		j := &b.Jobs[i]
 		tasks, waits := b.Next(j.Tasks)
-		j.Done = f.groups[f.turn].deal(j.Arrival, tasks, waits)
+		// Most jobs fit before the turn wraps around, and are spared a call.
+		if w := &f.groups[f.turn]; waits == nil && !w.random && len(tasks) < len(w.free)-w.cursor {
+			j.Done, w.cursor = serve(w.free[w.cursor:], tasks, j.Arrival), w.cursor+len(tasks)
+		} else {
+			j.Done = w.deal(j.Arrival, tasks, waits)
+		}
 		if f.turn++; f.turn == len(f.groups) {
 			f.turn = 0
 		}

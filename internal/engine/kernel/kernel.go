@@ -67,6 +67,13 @@ func Sooner(a, b float64) float64 {
 	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
 }
 
+func longest(tasks []float64) (most float64) {
+	for _, task := range tasks {
+		most = Later(most, task)
+	}
+	return most
+}
+
 // ShiftTimes moves times back, to no earlier than 0.
 func ShiftTimes(times []float64, by float64) {
 	for i, t := range times {

@@ -1,8 +1,6 @@
 package kernel
 
 import (
-	"slices"
-
 	"forkjoin.dev/forkjoin/internal/engine/layout"
 	"forkjoin.dev/forkjoin/pkg/dist"
 	"forkjoin.dev/forkjoin/pkg/model"
@@ -28,7 +26,7 @@ func Unqueued(l model.Layout) Metered {
 	}
 	return unqueued(func(tasks, waits []float64) float64 {
 		clear(waits)
-		return slices.Max(tasks)
+		return longest(tasks)
 	})
 }
 

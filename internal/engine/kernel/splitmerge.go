@@ -1,8 +1,6 @@
 package kernel
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"forkjoin.dev/forkjoin/internal/engine/pool"
@@ -27,7 +25,9 @@ func (k *splitMerge) Run(b Batch) ([]Job, bool) {
 	for i := range b.Jobs {
 		j := &b.Jobs[i]
 		tasks, waits := b.Next(j.Tasks)
-		tasks[0] = k.span(tasks, waits)
+		if len(tasks) > 1 || waits != nil {
+			tasks[0] = k.span(tasks, waits)
+		}
 		if waits != nil {
 			floats.AddConst(Later(k.gangs.Free(), j.Arrival)-j.Arrival, waits)
 		}
@@ -41,7 +41,7 @@ func (k *splitMerge) Run(b Batch) ([]Job, bool) {
 func (k *splitMerge) span(tasks, waits []float64) (end float64) {
 	if len(tasks) <= k.size {
 		clear(waits)
-		return slices.Max(tasks)
+		return longest(tasks)
 	}
 	if k.inside == nil {
 		k.inside = pool.New(k.size)
