@@ -74,19 +74,32 @@ func (r *recipe) of(d *record.Draw, source dist.Source) *jobs {
 	return &jobs{Draw: d, recipe: r, source: source}
 }
 
-// fill puts the jobs from next on into the batch, notes the longest task and the class of each, and returns the job after them.
+// fill puts the jobs from next on into the batch, and returns the job after them.
+// It notes the class of each and, unless longest is nil, its longest task.
 func (s *jobs) fill(b *kernel.Batch, next int, longest []float64, classes []uint8) int {
 	b.Jobs, b.Tasks, b.Until = b.Jobs[:0], b.Tasks[:0], math.Inf(1)
-	for ; next < len(s.Arrivals) && len(b.Tasks) < kernel.BatchTasks; next++ {
-		first := len(b.Tasks)
-		tasks, class := s.appendTasks(b.Tasks, next)
-		b.Tasks = tasks
-		most, sum := 0.0, 0.0
-		for _, task := range b.Tasks[first:] {
-			most, sum = kernel.Later(most, task), sum+task
+	from, unchanged := next, s.samplers == nil && s.cut == 0 && s.copies < 2 && s.delay == 0
+	for tasks := 0; next < len(s.Arrivals) && tasks < kernel.BatchTasks; next++ {
+		var n int
+		if unchanged {
+			n = int(s.First[next+1] - s.First[next])
+		} else {
+			b.Tasks, classes[next] = s.appendTasks(b.Tasks, next)
+			n = len(b.Tasks) - tasks
 		}
-		longest[next], classes[next], s.ran = most, uint8(class), s.ran+sum
-		b.Jobs = append(b.Jobs, kernel.Job{Arrival: s.Arrivals[next], Tasks: int32(len(b.Tasks) - first), Class: int32(next)})
+		b.Jobs, tasks = append(b.Jobs, kernel.Job{Arrival: s.Arrivals[next], Tasks: int32(n), Class: int32(next)}), tasks+n
+	}
+	if unchanged {
+		b.Tasks = append(b.Tasks, s.Draw.Tasks[s.First[from]:s.First[next]]...)
+	}
+	if s.ran += floats.Sum(b.Tasks); s.samplers == nil {
+		s.recorded += floats.Sum(s.Draw.Tasks[s.First[from]:s.First[next]])
+	}
+	if s.Class != nil {
+		copy(classes[from:], s.Class[from:next])
+	}
+	for i, rest := 0, b.Tasks; longest != nil && i < len(b.Jobs); i++ {
+		longest[from+i], rest = kernel.Longest(rest[:b.Jobs[i].Tasks]), rest[b.Jobs[i].Tasks:]
 	}
 	if next < len(s.Arrivals) {
 		b.Until = s.Arrivals[next]
@@ -95,14 +108,12 @@ func (s *jobs) fill(b *kernel.Batch, next int, longest []float64, classes []uint
 }
 
 // appendTasks adds a job's tasks as they run. Jobs must be asked for in order.
-func (s *jobs) appendTasks(tasks []float64, job int) (_ []float64, class int) {
+func (s *jobs) appendTasks(tasks []float64, job int) (_ []float64, declaredClass uint8) {
 	if s.samplers != nil {
-		return s.appendDeclared(tasks)
+		tasks, class := s.appendDeclared(tasks)
+		return tasks, uint8(class)
 	}
-	if s.Class != nil {
-		class = int(s.Class[job])
-	}
-	return s.appendRecorded(tasks, job), class
+	return s.appendRecorded(tasks, job), 0
 }
 
 func (s *jobs) appendDeclared(tasks []float64) (_ []float64, class int) {
@@ -118,11 +129,10 @@ func (s *jobs) appendDeclared(tasks []float64) (_ []float64, class int) {
 
 func (s *jobs) appendRecorded(tasks []float64, job int) []float64 {
 	own, first := s.TasksOf(job), len(tasks)
-	for _, task := range own {
-		tasks, s.recorded = append(tasks, task), s.recorded+task
-	}
 	if s.cut > 0 && s.cut != len(own) {
-		tasks = s.appendCut(tasks[:first], own)
+		tasks = s.appendCut(tasks, own)
+	} else {
+		tasks = append(tasks, own...)
 	}
 	if s.copies < 2 && s.delay == 0 {
 		return tasks

@@ -55,16 +55,17 @@ type Result struct {
 	Classes []float64
 	// Sampled says that the record was too large to replay whole, and Few that the jobs cannot show the percentile.
 	Sampled, Few bool
+	// Stopped says that a limit ended the replay, so that figures are missing.
+	Stopped bool
 	// Jobs is the number in a draw, and Work what all of them cost, in the simulator's units.
 	Jobs int
 	Work float64
 }
 
-// Run replays factor times the record's traffic. With a finite limit, it stops at the first draw above that, and leaves out Busy and Classes.
+// Run replays factor times the record's traffic. With a finite limit, it stops at the first draw above that.
 func (p *Replayer) Run(ctx context.Context, s model.System, factor, limit float64) Result {
-	quick := !math.IsInf(limit, 1)
 	result := Result{Utilization: p.leastUtilization(s, factor)}
-	if quick && result.Utilization >= 1 {
+	if result.Stopped = !math.IsInf(limit, 1) && result.Utilization >= 1; result.Stopped {
 		return result
 	}
 	tasks, run := p.tasksFor(s), &p.run
@@ -84,12 +85,11 @@ func (p *Replayer) Run(ctx context.Context, s model.System, factor, limit float6
 		}
 		worst := p.scratch.worst(run, sample.periods, p.slo.Statistic)
 		if result.Worst = append(result.Worst, worst); worst > limit {
+			result.Stopped = true
 			break
 		}
-		if !quick {
-			result.Busy = append(result.Busy, p.scratch.statistic(run.within(p.record.Busy), p.slo.Statistic))
-		}
-		if !quick && i == 0 {
+		result.Busy = append(result.Busy, p.busyFigure(sample, worst))
+		if i == 0 {
 			result.Classes = p.byClass()
 		}
 	}
@@ -97,6 +97,14 @@ func (p *Replayer) Run(ctx context.Context, s model.System, factor, limit float6
 	slices.Sort(result.Worst)
 	slices.Sort(result.Busy)
 	return result
+}
+
+// busyFigure returns the last run's statistic in the busy span, which is often the only period.
+func (p *Replayer) busyFigure(s *sample, worst float64) float64 {
+	if len(s.periods) == 1 && s.periods[0] == p.record.Busy {
+		return worst
+	}
+	return p.scratch.statistic(p.run.within(p.record.Busy), p.slo.Statistic)
 }
 
 // leastUtilization needs no replay. Copies and cuts can make tasks shorter than recorded, and then it is 0.

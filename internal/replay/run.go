@@ -19,7 +19,7 @@ const carried = -1
 type run struct {
 	*record.Draw
 	batch kernel.Batch
-	// sojourns, longest and classes are of each job. longest is its longest task.
+	// sojourns, longest and classes are of each job. longest is its longest task, which only a run without wrap needs, for delay.
 	sojourns, longest []float64
 	classes           []uint8
 	// If timesWaits is set, the waits of job j's tasks are waits[first[j]:first[j+1]].
@@ -49,7 +49,12 @@ func (r *run) within(span record.Span) []float64 {
 func (r *run) replay(ctx context.Context, k kernel.Metered, jobs *jobs, wrap bool, slo float64) {
 	n := len(jobs.Arrivals)
 	r.Draw, r.work, r.waits = jobs.Draw, 0, r.waits[:0]
-	r.sojourns, r.longest, r.classes, r.first = resize(r.sojourns, n), resize(r.longest, n), resize(r.classes, n), append(r.first[:0], 0)
+	r.sojourns, r.classes, r.first = resize(r.sojourns, n), resize(r.classes, n), append(r.first[:0], 0)
+	if clear(r.classes); wrap {
+		r.longest = nil
+	} else {
+		r.longest = resize(r.longest, n)
+	}
 	again, last := *jobs, 0.0
 	for next := 0; next < n && ctx.Err() == nil; {
 		for _, j := range r.feed(k, jobs, &next) {

@@ -102,7 +102,7 @@ func Advise(ctx context.Context, r Request) (Advice, error) {
 	}
 	var advice Advice
 	if r.Current != nil {
-		current, err := evaluate(ctx, base, r, forCurrent)
+		current, err := evaluate(ctx, base, r, forOption)
 		if err != nil {
 			return Advice{}, err
 		}

@@ -47,7 +47,6 @@ type effort struct{ precision, work float64 }
 // These move no size. Less effort shows wider intervals.
 var (
 	forOption   = effort{0.02, 4e6}
-	forCurrent  = effort{0.02, 8e6}
 	forEvaluate = effort{0.015, 3e8}
 	// Nobody acts on the estimate of a layout that has lost, or on one beside a replay that decides.
 	forShow = effort{0.03, 2e6}

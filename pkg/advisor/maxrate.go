@@ -14,6 +14,8 @@ const (
 	rateSteps = 10
 	// The search ends when the two rates are within rateTolerance, or a sojourn within sojournTolerance of the queueing allowed.
 	rateTolerance, sojournTolerance = 0.03, 0.05
+	// shortChord is the gap between two rates that both have a sojourn, over which a straight line will do.
+	shortChord = 0.1
 	// rateNoise is the share of the rate that a run's interval may cost, and that is not worth a run.
 	rateNoise = 0.01
 	// rateWork is the work after which a sound run is sharp enough for one step. Any run ends at four times that.
@@ -27,6 +29,13 @@ const (
 // load is a utilization and the deciding sojourn there.
 type load struct {
 	utilization, sojourn float64
+}
+
+// near reports whether the crossing between two loads is known well enough. A short chord is close to the curve.
+func (l load) near(higher load) bool {
+	gap := higher.utilization/l.utilization - 1
+	short := !math.IsInf(higher.sojourn, 1) && gap <= shortChord && 1-l.utilization <= 2*(1-higher.utilization)
+	return gap <= rateTolerance || short
 }
 
 // maxRate returns the traffic at which the plan stops meeting the SLO, or nil if it meets it at none.
@@ -52,7 +61,7 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 		fails = here
 	}
 	for range rateSteps {
-		if fails.utilization-meets.utilization <= rateTolerance*meets.utilization || ctx.Err() != nil {
+		if meets.near(fails) || ctx.Err() != nil {
 			break
 		}
 		next := load{utilization: j.between(meets, fails, a.floor, stepMargin)}
@@ -80,29 +89,34 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 
 // maxReplayedRate is maxRate for a record, whose sojourn can jump. It returns only a rate that was tried.
 func (j judge) maxReplayedRate(ctx context.Context, a Assessment) *float64 {
-	// The search widens its steps until it has passed the SLO, and then narrows to within ratePrecision.
-	const firstStep, ratePrecision, leastFactor = 1.06, 1.03, 1e-3
-	meets, fails := 0.0, 1/a.Utilization
-	if a.MeetsSLO {
-		meets = 1
-	} else {
-		fails = min(fails, 1)
+	// The search ends within ratePrecision, or below leastFactor times the traffic.
+	const ratePrecision, leastFactor = 1.03, 1e-3
+	floor := min(floorOfAll(a.systems, j.slo.Statistic), 0.9*min(a.figure(), j.slo.Sojourn)) // The model's, which only steers.
+	meets, fails, least := load{0, floor}, load{1, math.Inf(1)}, leastFactor*a.Utilization
+	if here := (load{a.Utilization, a.figure()}); a.MeetsSLO {
+		meets = here
+	} else if here.utilization < 1 {
+		fails = here
 	}
-	for step := firstStep; fails > ratePrecision*meets && fails > leastFactor && ctx.Err() == nil; step *= step {
-		next := max(math.Sqrt(meets*fails), fails/step)
-		if a.MeetsSLO {
-			next = min(math.Sqrt(meets*fails), meets*step)
+	// An end that keeps moving takes ever longer steps, so that a jump cannot stall the secant.
+	ups, downs := 0, 0
+	step := func(moves int) float64 { return math.Pow(0.999*ratePrecision, math.Exp2(float64(max(moves-1, 0)))) }
+	for fails.utilization > max(ratePrecision*meets.utilization, least) && ctx.Err() == nil {
+		low, high := meets.utilization*step(ups), fails.utilization/step(downs)
+		next := load{utilization: math.Sqrt(meets.utilization * fails.utilization)}
+		if low < high {
+			next.utilization = max(min(j.between(meets, fails, floor, 0), high), low, least)
 		}
-		if next = max(next, leastFactor); j.at(next).quickFigure(ctx, a.Plan) <= j.slo.Sojourn {
-			meets = next
+		if next.sojourn = j.at(next.utilization/a.Utilization).quickFigure(ctx, a.Plan); next.sojourn <= j.slo.Sojourn {
+			meets, ups, downs = next, ups+1, 0
 		} else {
-			fails = next
+			fails, ups, downs = next, 0, downs+1
 		}
 	}
-	if meets == 0 {
+	if meets.utilization == 0 {
 		return nil
 	}
-	return new(j.workload.Arrivals.MeanRate() * meets)
+	return new(j.workload.Arrivals.MeanRate() * meets.utilization / a.Utilization)
 }
 
 // between returns the utilization at which the SLO is likely crossed, at least a share margin from either end.

@@ -15,10 +15,10 @@ import (
 
 // replayFacts is what is known of an assessment's replay, beyond its figures.
 type replayFacts struct {
-	// done says that the record was replayed, and full that no draw was left out.
-	done, full   bool
-	sampled, few bool
-	jobs         int
+	// done says that the record was replayed, full that no draw was left out, and floored that the floor is the record's.
+	done, full, floored bool
+	sampled, few        bool
+	jobs                int
 }
 
 // replays reports whether the record can be replayed on an outlined plan.
@@ -59,10 +59,13 @@ func (j judge) settleByReplay(ctx context.Context, a *Assessment) {
 
 // replayInFull gives a plan that can be replayed every figure of the record, and the record's floor.
 func (j judge) replayInFull(ctx context.Context, a *Assessment) {
-	if !j.replays(a) || a.replay.full {
+	if !j.replays(a) || a.replay.floored {
 		return
 	}
-	j.replayOnce(ctx, a, false)
+	if !a.replay.full {
+		j.replayOnce(ctx, a, false)
+	}
+	a.replay.floored = true
 	floor := 0.0 // It only explains a miss.
 	if !a.replayPasses(j.slo) {
 		floor = j.replayer.Floor(ctx, a.systems[0], j.factor)
@@ -82,7 +85,7 @@ func (j judge) replayOnce(ctx context.Context, a *Assessment, quick bool) {
 	}
 	r := j.replayer.Run(ctx, a.systems[0], j.factor, limit)
 	j.account.left -= r.Work
-	a.replay = replayFacts{done: true, full: !quick, sampled: r.Sampled, few: r.Few, jobs: r.Jobs}
+	a.replay = replayFacts{done: true, full: !quick || !r.Stopped, sampled: r.Sampled, few: r.Few, jobs: r.Jobs}
 	a.Utilization, a.Stability, a.Replay = r.Utilization, model.Unstable, nil
 	if len(r.Worst) > 0 {
 		a.Stability, a.Replay = model.Stable, &Replayed{Interval: spread(r.Worst), Busy: spread(r.Busy)}

@@ -66,7 +66,7 @@ func (h *histogram) cover(least, greatest float64) {
 		return
 	}
 	// Room for the extremes of a far longer run, which reach further down than up.
-	from, to = from-2<<h.bits, to+1<<h.bits
+	from, to = from-4<<h.bits, to+2<<h.bits
 	if h.counts == nil {
 		h.first = from
 	}

@@ -67,7 +67,8 @@ func Sooner(a, b float64) float64 {
 	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
 }
 
-func longest(tasks []float64) (most float64) {
+// Longest returns the longest of some tasks.
+func Longest(tasks []float64) (most float64) {
 	for _, task := range tasks {
 		most = Later(most, task)
 	}

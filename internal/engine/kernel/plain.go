@@ -26,7 +26,7 @@ func Unqueued(l model.Layout) Metered {
 	}
 	return unqueued(func(tasks, waits []float64) float64 {
 		clear(waits)
-		return longest(tasks)
+		return Longest(tasks)
 	})
 }
 

@@ -41,7 +41,7 @@ func (k *splitMerge) Run(b Batch) ([]Job, bool) {
 func (k *splitMerge) span(tasks, waits []float64) (end float64) {
 	if len(tasks) <= k.size {
 		clear(waits)
-		return longest(tasks)
+		return Longest(tasks)
 	}
 	if k.inside == nil {
 		k.inside = pool.New(k.size)
