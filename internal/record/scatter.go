@@ -77,7 +77,8 @@ func findSpikes(jobs []float64) (shares map[int]float64, width float64) {
 		if n < max(around+spikeSigmas*math.Sqrt(around+0.25), beside) || n == beside && side < 0 {
 			continue
 		}
-		spill := max(beside-base-2*math.Sqrt(2*base), 0)
+		// An empty step does not show that the steps beside a spike get no jobs of their own.
+		spill := max(beside-base-2*math.Sqrt(2*base+1), 0)
 		if shares[i] = 1 - base/n; spill > 0 && i+side >= 0 && i+side < len(jobs) {
 			shares[i+side] = 1 - base/beside
 		}

@@ -112,9 +112,10 @@ func TestBurstsInsideAStepAreNotSpreadThin(t *testing.T) {
 }
 
 func TestATimersBatchesArriveAtOnce(t *testing.T) {
-	m, slo := scenario.Seeded(1), within(8, 99)
-	tasks := func(float64) []float64 { return m.Uniform(2, 1, 3) }
+	slo := within(8, 99)
 	for every, size := range map[float64]int{30: 6, 300: 200, 127: 40, 240: 150} {
+		m := scenario.Seeded(1)
+		tasks := func(float64) []float64 { return m.Uniform(2, 1, 3) }
 		// The last timer's batches are only twice the traffic of a step.
 		jobs := m.Poisson(max(map[float64]float64{240: 5}[every], 0.05), 0, 3600, tasks)
 		for at := 20.0; at < 3500; at += every {
