@@ -3,6 +3,8 @@ package sim
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"forkjoin.dev/forkjoin/internal/engine/kernel"
 	"forkjoin.dev/forkjoin/internal/engine/layout"
 	"forkjoin.dev/forkjoin/internal/engine/numeric"
@@ -20,6 +22,8 @@ import (
 type controlQueue struct {
 	speed   float64 // seconds of tasks served per second, at which it is as loaded as the system
 	longest float64 // tasks count for no more than this, so that θ exists for heavy tails
+
+	branch int // the only one whose tasks count, or −1
 
 	from, width float64 // level 1 starts at from; each level is width wide
 	levels      int
@@ -48,7 +52,7 @@ const (
 
 // newControlQueue returns nil where the backlog is not what makes a run noisy, or its law cannot be trusted.
 func newControlQueue(systems []model.System, stat model.Statistic, miss float64) *controlQueue {
-	s := systems[0]
+	s, branch := busiestBranch(systems[0])
 	classes, arrivals := condensed(s, stat), s.Arrivals.Variability()
 	// The backlog must follow from the jobs' work. Under other routings it depends on what is cancelled.
 	followsWork := routing(s) != layout.RandomCopies && routing(s) != layout.Unclassified
@@ -66,7 +70,7 @@ func newControlQueue(systems []model.System, stat model.Statistic, miss float64)
 	if guess*gap > maxDecayPerGap || spread*float64(runnerOf(s).queues(s)-1) > maxQueueNoise*arrivals {
 		return nil
 	}
-	q := &controlQueue{longest: 0.4 / guess * tasks.MeanWork() / (load * gap)}
+	q := &controlQueue{branch: branch, longest: 0.4 / guess * tasks.MeanWork() / (load * gap)}
 	work := cappedWork(classes, q.longest)
 	q.speed = work.mean / (load * gap)
 	decay := func(a model.Arrivals) float64 {
@@ -92,8 +96,25 @@ func newControlQueue(systems []model.System, stat model.Statistic, miss float64)
 	if theta*q.from < 0.9 {
 		q.idle = gap - job
 	}
-	q.lowestAnchor = q.anchor(s, tasks, (1-load)*miss)
+	if q.lowestAnchor = q.levels; branch < 0 {
+		q.lowestAnchor = q.anchor(s, tasks, (1-load)*miss)
+	}
 	return q
+}
+
+// busiestBranch returns that branch of a ForkJoin as a system of its own, and its index. Any other system is returned with −1.
+func busiestBranch(s model.System) (model.System, int) {
+	if len(s.Tasks.Branches) == 0 || routing(s) != layout.DealtTasks {
+		return s, -1
+	}
+	loads := make([]float64, len(s.Tasks.Branches))
+	for i, b := range s.Tasks.Branches {
+		loads[i] = b.Duration.Mean() / float64(s.Plan.BranchWorkers[i])
+	}
+	i := floats.MaxIdx(loads)
+	s.Tasks = model.Alike(1, s.Tasks.Branches[i].Duration)
+	s.Plan = model.Plan{Layout: model.WholeJob, Parallelism: s.Plan.BranchWorkers[i], Dispatch: s.Plan.Dispatch, Resequence: model.ResequenceNone}
+	return s, i
 }
 
 // anchor finds the level from which the system drains just as the control queue does: one queue
@@ -182,8 +203,11 @@ func (g *leveled) Run(b kernel.Batch) ([]kernel.Job, bool) {
 	perSpeed, perWidth, origin, idle := 1/g.speed, 1/g.width, g.from-g.width, 0.0
 	for i := range b.Jobs {
 		j := &b.Jobs[i]
-		work := 0.0
-		for _, task := range tasks[:j.Tasks] {
+		own, work := tasks[:j.Tasks], 0.0
+		if g.branch >= 0 {
+			own = own[g.branch:][:1]
+		}
+		for _, task := range own {
 			work += math.Float64frombits(min(math.Float64bits(task), longest))
 		}
 		tasks = tasks[j.Tasks:]

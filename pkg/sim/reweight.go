@@ -13,6 +13,8 @@ const (
 	fewestVisitors, anchorVisitors = 5, 10
 	// reweightError allows for the levels' law being known only in the limit, and for the width of a bin.
 	reweightError = 0.006
+	// thinTop is the share by which the upper margin grows where the top level, which few streams have reached, holds the late jobs.
+	thinTop = 0.5
 	// maxLowShare is the most that the idle time may give level 0. Above it, that estimate's noise swamps the few jobs that are left.
 	maxLowShare = 0.8
 )
@@ -66,11 +68,13 @@ func (s *sample) reweighted(stat model.Statistic, st strata) Interval {
 		value, margin = s.weightedQuantile(st, stat.Miss())
 	}
 	margin = math.Hypot(margin, reweightError*value)
-	miss := s.schedule.miss
+	miss, upper := s.schedule.miss, margin
 	if st.extended {
 		miss = max(miss, s.reach(st), 16/s.clusters(1))
+	} else {
+		upper *= 1 + thinTop*min(s.reach(st)/miss, 1)
 	}
-	return s.widen(Interval{Value: value, Low: value / (1 + margin/value), High: value + margin}, miss)
+	return s.widen(Interval{Value: value, Low: value / (1 + margin/value), High: value + upper}, miss)
 }
 
 // jackknife returns a figure and its 95% margin, from what it is without each stream.

@@ -128,3 +128,13 @@ func TestReplayByHand(t *testing.T) {
 		t.Error("a negative duration was replayed")
 	}
 }
+
+func TestARunGoesOnAsIfItHadNeverStopped(t *testing.T) {
+	w, plan := poisson(3.5, 2, unitExp), model.Plan{Layout: model.SingleQueue, Parallelism: 8}
+	whole := estimate(t, w, plan, sim.Options{Statistic: p99, Precision: 0.015})
+	begun := estimate(t, w, plan, sim.Options{Statistic: p99, Precision: 0.1})
+	ended := estimate(t, w, plan, sim.Options{Statistic: p99, Precision: 0.015, From: &begun})
+	if begun.Jobs >= whole.Jobs || ended.Jobs != whole.Jobs || *ended.Estimate != *whole.Estimate || ended.Mean != whole.Mean {
+		t.Errorf("%d jobs, and then %d for %v; at one go, %d for %v", begun.Jobs, ended.Jobs, ended.Estimate, whole.Jobs, whole.Estimate)
+	}
+}

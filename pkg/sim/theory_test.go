@@ -112,11 +112,17 @@ func TestIntervalsHoldTheTruth(t *testing.T) {
 	for _, c := range []struct {
 		k    int
 		load float64
-	}{{4, 1.5}, {4, 2.8}, {20, 17.5}} {
+		// beside makes the queue one branch, beside another that takes no time.
+		beside bool
+	}{{4, 1.5, false}, {4, 2.8, false}, {20, 17.5, false}, {12, 10.7, true}} {
+		w, plan := poisson(c.load, 1, unitExp), model.Plan{Layout: model.SingleQueue, Parallelism: c.k}
+		if c.beside {
+			w.Tasks = model.Tasks{Branches: []model.Branch{{Duration: dist.Deterministic{Value: 1e-6}}, {Duration: unitExp}}}
+			plan = model.Plan{Layout: model.ForkJoin, Dispatch: model.SharedQueue, Parallelism: c.k + 1, BranchWorkers: []int{1, c.k}}
+		}
 		held, under := 0, 0
 		for seed := range uint64(runs) {
-			e := estimate(t, poisson(c.load, 1, unitExp), model.Plan{Layout: model.SingleQueue, Parallelism: c.k},
-				sim.Options{Statistic: p99, Seed: seed, Samplers: samplers, Stop: func(r sim.Result) bool { return !r.Short }}).Estimate
+			e := estimate(t, w, plan, sim.Options{Statistic: p99, Seed: seed, Samplers: samplers, Stop: func(r sim.Result) bool { return !r.Short }}).Estimate
 			if mmkTail(c.k, c.load, e.High) > 0.01 {
 				under++
 			} else if mmkTail(c.k, c.load, e.Low) >= 0.01 {
