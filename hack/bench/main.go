@@ -29,11 +29,12 @@ var sections = []struct {
 	{"accuracy", accuracy},
 	{"awkward", awkwardPlans},
 	{"search", search},
+	{"against", against},
 }
 
 func main() {
 	flag.Usage = func() {
-		fmt.Fprintln(os.Stderr, "usage: bench [-forkulator CLASSPATH] [limits|simulator|accuracy|awkward|search]...")
+		fmt.Fprintln(os.Stderr, "usage: bench [-forkulator CLASSPATH] [-commands OLD,NEW] [limits|simulator|accuracy|awkward|search|against]...")
 		flag.PrintDefaults()
 	}
 	flag.Parse()

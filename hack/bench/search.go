@@ -20,7 +20,7 @@ func advise(ctx context.Context, r advisor.Request) (advice advisor.Advice, seco
 }
 
 func search(ctx context.Context) error {
-	var cold, warm, proofs []float64
+	var cold, proofs []float64
 	right, all, extra := 0, 0, map[model.Layout][]float64{}
 	for _, c := range reference.Sizing() {
 		r := advisor.Request{Workload: c.Workload, SLO: c.SLO}
@@ -36,13 +36,8 @@ func search(ctx context.Context) error {
 			} else {
 				fmt.Printf("Out of range: %s, %s: %d for %+v.\n", c.Name, option.Plan.Layout, k, want)
 			}
-			r.Previous = append(r.Previous, option.Plan)
 		}
-		if _, seconds, err = advise(ctx, r); err != nil {
-			return err
-		}
-		warm = append(warm, seconds)
-		r.Previous, r.Search = nil, advisor.Search{Assurance: advisor.Proven, MaxParallelism: 8192}
+		r.Search = advisor.Search{Assurance: advisor.Proven, MaxParallelism: 8192}
 		proven, _, err := advise(ctx, r)
 		if err != nil {
 			return err
@@ -56,8 +51,8 @@ func search(ctx context.Context) error {
 			proofs = append(proofs, more(proven.Recommendation, c.Parallelism[advice.Recommendation.Plan.Layout].Fewest))
 		}
 	}
-	fmt.Printf("%d of %d sizes are in range. An advice takes %.2f s in the median and %.2f s at worst; from the last answer, %.2f s and %.2f s.\n\n",
-		right, all, median(cold), slices.Max(cold), median(warm), slices.Max(warm))
+	fmt.Printf("%d of %d sizes are in range. An advice takes %.2f s in the median and %.2f s at worst.\n\n",
+		right, all, median(cold), slices.Max(cold))
 	fmt.Println("| extra workers under Proven | proven | median | greatest |\n|---|---|---|---|")
 	row := func(name string, r []float64) {
 		fmt.Printf("| %s | %d of %d | %.0f%% | %.0f%% |\n", name, len(r), len(cold), median(r), slices.Max(r))

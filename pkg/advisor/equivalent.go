@@ -38,7 +38,7 @@ func (j judge) once(a *Assessment, e effort, work func()) {
 		better.effort = forOption
 		known, ok = j.known[better]
 	}
-	if key.tie = j.ties(a.Plan) && e == (effort{}); !ok {
+	if key.tie = (j.ties(a.Plan) || j.undercut > 0) && e == (effort{}); !ok {
 		known, ok = j.known[key]
 	}
 	if ok {

@@ -60,6 +60,8 @@ type judge struct {
 	tolerance float64
 	// toBeat, if above 0, is the workers of a plan that is known to meet the SLO.
 	toBeat int
+	// undercut, if above 0, is the sojourn from which a plan is of no use, though it may meet the SLO.
+	undercut float64
 	// unlikely says that the plan is expected to fail, so that its run may well be abandoned before a bound is needed.
 	unlikely bool
 	seed     uint64
@@ -208,8 +210,8 @@ func (j judge) clear(r sim.Result) bool {
 		up = 1
 	}
 	passes := sound(r) && e.Value+up*(e.High-e.Value) <= slo
-	hopeless := cautiousLow(e, min(up, lowerCaution(r.Work))) > slo*(1-j.toleranceAfter(r.Work))
-	return passes || hopeless
+	low := cautiousLow(e, min(up, lowerCaution(r.Work)))
+	return passes || low > slo*(1-j.toleranceAfter(r.Work)) || j.undercut > 0 && low > j.undercut
 }
 
 // lowerCaution returns the lower margins on which a run gives a plan up. Doing that wrongly costs a

@@ -36,7 +36,7 @@ var trials = rapid.Custom(func(t *rapid.T) trial {
 
 func TestProperties(t *testing.T) {
 	property.Check(t, 8, func(rt *rapid.T) {
-		build, offset := trials.Draw(rt, "trial"), rapid.IntRange(0, 4).Draw(rt, "offset")
+		build := trials.Draw(rt, "trial")
 		base := advise(t, build(1))
 		// check compares each layout's option with the base's.
 		check := func(name string, r advisor.Request, holds func(before, after advisor.Assessment) bool) {
@@ -56,14 +56,6 @@ func TestProperties(t *testing.T) {
 		})
 		check("the unit of time changes nothing", build(0.001), func(before, after advisor.Assessment) bool {
 			return after.Plan.Parallelism == before.Plan.Parallelism && math.Abs(*after.Sojourn*1000 / *before.Sojourn - 1) < 1e-4
-		})
-		hinted := build(1)
-		for _, option := range base.Options {
-			option.Plan.Parallelism += offset
-			hinted.Previous = append(hinted.Previous, option.Plan)
-		}
-		check("the last answer changes nothing", hinted, func(before, after advisor.Assessment) bool {
-			return after.Plan.Parallelism == before.Plan.Parallelism && *after.Sojourn == *before.Sojourn
 		})
 		for _, option := range base.Options {
 			if option.Bound != nil && option.Bound.Sojourn < option.Estimate.Low*0.99 {

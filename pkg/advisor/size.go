@@ -92,7 +92,7 @@ func (s sizer) cheapest(ctx context.Context) (best Assessment, found bool) {
 		return s.cheapestSplit(ctx, splits)
 	}
 	families, bestAt := s.families(), 0
-	for _, at := range s.mostPromisingFirst(families) {
+	for _, at := range s.mostPromisingFirst(ctx, families) {
 		f := families[at]
 		if !found {
 			best, found = s.smallest(ctx, f, false)
@@ -104,31 +104,47 @@ func (s sizer) cheapest(ctx context.Context) (best Assessment, found bool) {
 		}
 		// Among plans of as many workers, that of an earlier family is plainer.
 		gain := 1 / clearGain
-		if s.toBeat = 0; at > bestAt {
-			s.toBeat, gain = best.Plan.Parallelism, clearGain
+		if at > bestAt {
+			gain = clearGain
 		}
-		a, ok := s.smallest(ctx, f.upTo(best.Plan.Parallelism), true)
-		if ok && (a.Plan.Parallelism < best.Plan.Parallelism || a.likely() < gain*best.likely()) {
+		if a, ok := s.challenge(ctx, f, best.Plan.Parallelism, gain*best.likely()); ok {
 			best, bestAt = a, at
 		}
 	}
 	return best, found
 }
 
-// mostPromisingFirst returns the families' indices by the fewest workers that keep up. Once the best is
-// sized, one run at that size rules each of the others out. A Divisible job has too many families to order.
-func (s sizer) mostPromisingFirst(families []family) []int {
-	order, least := make([]int, len(families)), make([]int, len(families))
+// challenge returns the family's plan that meets the SLO on fewer workers, or on as many with a lower sojourn.
+func (s sizer) challenge(ctx context.Context, f family, workers int, sojourn float64) (Assessment, bool) {
+	var tie Assessment
+	if _, found := slices.BinarySearch(f.sizes, workers); found {
+		rival := s.judge
+		rival.undercut = sojourn
+		// One run at this size mostly rules the whole family out.
+		if tie = rival.probe(ctx, f.plan(workers)); !tie.MeetsSLO && (tie.Estimate == nil || tie.replay.done || tie.Estimate.Value > s.slo.Sojourn) {
+			return tie, false
+		}
+	}
+	if a, ok := s.smallest(ctx, f.upTo(workers-1), true); ok {
+		return a, true
+	}
+	return tie, tie.MeetsSLO && tie.likely() < sojourn
+}
+
+// mostPromisingFirst returns the families' indices by the fewest workers that keep up, and then by their load. Once
+// the best is sized, one run at that size rules each of the others out. A Divisible job has too many families to order.
+func (s sizer) mostPromisingFirst(ctx context.Context, families []family) []int {
+	order, least := make([]int, len(families)), make([]float64, len(families))
 	for i, f := range families {
 		if order[i] = i; len(families) == 1 || s.divisible() {
 			continue
 		}
-		least[i] = math.MaxInt
+		least[i] = math.Inf(1)
 		if stable := s.firstStable(f); stable < len(f.sizes) {
-			least[i] = f.sizes[stable]
+			least[i] = float64(f.sizes[stable]) + min(s.outline(ctx, f.at(stable)).Utilization, 1)
 		}
 	}
-	slices.SortStableFunc(order, func(x, y int) int { return cmp.Compare(least[x], least[y]) })
+	slices.SortStableFunc(order, func(x, y int) int { return cmp.Compare(float32(least[x]), float32(least[y])) })
 	return order
 }
 
