@@ -20,8 +20,8 @@ func ExampleBest() {
 		}
 	}
 	// Output:
-	// p99 is at most 0.8 s, by busy servers
-	// p99.9999 is at most 3.1 s, by busy servers
+	// p99 is at most 0.7 s, by busy servers
+	// p99.9999 is at most 3.0 s, by busy servers
 }
 
 // One worker at half load is an M/M/1 queue, whose mean sojourn is 2 s.

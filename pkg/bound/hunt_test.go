@@ -39,6 +39,18 @@ func TestNoBoundIsBelowTheSimulation(t *testing.T) {
 	t.Run("kept classes", func(t *testing.T) { hunt(t, awkward.KeptClass, *huntCases/18, 0.5) })
 }
 
+// The least of all methods is below the truth if any is, also one that a threshold would skip.
+func TestNoBoundIsBelowTheSimulationWithoutShortcuts(t *testing.T) {
+	for seed := *huntFrom; seed < *huntFrom+*huntCases/9; seed++ {
+		for _, c := range []awkward.Case{awkward.Classes(seed), awkward.Any(seed, 1)} {
+			c.Statistic.Wait = seed%2 == 1
+			if least, ok := bound.BestOfAllMethods(t.Context(), c.Workload, c.Plan, c.Statistic); ok {
+				checkAgainstARun(t, seed, c, least, 0.03)
+			}
+		}
+	}
+}
+
 // checkAgainstARun fails the test if the bound is below the simulation. It reports whether there was a figure to compare with.
 func checkAgainstARun(t *testing.T, seed uint64, c awkward.Case, best bound.Result, precision float64) (compared bool) {
 	t.Helper()

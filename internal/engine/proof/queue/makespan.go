@@ -12,6 +12,9 @@ import (
 // maxCounted is the most waiting tasks whose starts are bounded one by one, which is tighter and slower.
 const maxCounted = 64
 
+// Graham's bound gains under 1% on a larger gang, or with steadier tasks. These never affect validity.
+const maxGrahamGang, minGrahamCV = 3, 0.4
+
 // makespan bounds the time for which a job's m tasks hold a gang of k workers, where a free worker takes the next task.
 func makespan(g lattice.Grid, c model.Class, k int) lattice.Variable {
 	d, m := c.Duration, c.PerJob
@@ -40,7 +43,11 @@ func makespan(g lattice.Grid, c model.Class, k int) lattice.Variable {
 	case memoryless:
 		bulk = curve.Plus(near, wait.Curve(near.Top), longest)
 	case m-k <= maxCounted:
-		bulk = countedMakespan(near, near.Tabulate(d), m, k)
+		task := near.Tabulate(d)
+		bulk = countedMakespan(near, task, m, k)
+		if k <= maxGrahamGang && m >= 2*k && m <= curve.MaxGraham && math.Sqrt(RoughVariance(d)) > minGrahamCV*d.Mean() {
+			bulk = bulk.Min(curve.Graham(near.Top, task, m, k))
+		}
 	default:
 		servers := newBusyServers(near, Pool{Servers: k}.of(m, d))
 		margins := servers.margins(lattice.Backlog{}.AtLeast())
