@@ -17,10 +17,12 @@ import (
 // These limit a Crowd's work, which grows with its size: the servers times a job's tasks, or times 8 for narrower jobs. None affects validity.
 const (
 	maxCrowdSize, maxCrowdTasks = 1 << 17, 1000
-	// Past this size, and further back than so many jobs of a burst, Markov arrivals are taken to be always in a burst.
+	// Markov arrivals take more work. Further back than so many jobs of a burst, they are taken to be always in one.
 	maxChainSize, maxChainJobs = 1 << 12, 400
-	// minFitting is the share of jobs that should find a server for every task. TestShortcutsCostLittle in package bound measures it.
+	// minFitting is the share of jobs that should find a server for every task. TestShortcutsCostLittle in package bound measures it and the next.
 	minFitting = 0.3
+	// maxChainSlowest is the most mean durations that a job's slowest task may take. A Crowd saves about half of one.
+	maxChainSlowest = 3
 )
 
 // Crowd bounds how many of k servers a job finds busy. With unlimited servers N would be. At least min(N, k) really are,
@@ -50,18 +52,24 @@ type look struct {
 
 // NewCrowd returns the zero Crowd for bursty renewal arrivals, for pieces that are known only on a grid, and where most jobs wait.
 func NewCrowd(goal proof.Goal, p Pool) Crowd {
-	c := Crowd{servers: p.Servers + p.Spare.Servers, states: []state{{1, 1}}}
-	c.size = c.servers * max(p.Tasks().Widest(), 8)
-	c.smooth = assume.Renewal(p.Arrivals) && p.Arrivals.Variability() < 1
-	applies := p.Classes[0].Duration != nil && (c.smooth || assume.Poisson(p.Arrivals) || assume.Markov(p.Arrivals))
-	if !applies || c.size > maxCrowdSize || p.Tasks().Widest() > maxCrowdTasks || fitting(p, c.servers) < minFitting && !goal.Exhaustive {
+	width, most := max(p.Tasks().Widest(), 8), maxCrowdSize
+	if assume.Markov(p.Arrivals) {
+		most = maxChainSize
+	}
+	// No task starts sooner on fewer servers, so a large pool is bounded by a part of it.
+	c := Crowd{servers: min(p.Servers+p.Spare.Servers, most/width), states: []state{{1, 1}}}
+	c.size, c.smooth = c.servers*width, assume.Renewal(p.Arrivals) && p.Arrivals.Variability() < 1
+	if p.Classes[0].Duration == nil || width > maxCrowdTasks || assume.Renewal(p.Arrivals) && p.Arrivals.Variability() > 1 {
 		return Crowd{}
 	}
-	perMean := 64
+	if share, stable := fitting(p, c.servers); !stable || !goal.Exhaustive && (share < minFitting || costly(goal, p)) {
+		return Crowd{}
+	}
+	perMean := 32 * min(len(p.Classes), 2) // Alike jobs are bounded so quickly that more would show in the time.
 	if m, ok := p.Arrivals.(model.Markov); ok {
 		burst, calm := m.BurstShare(), m.LeaveBurst/(m.LeaveBurst+m.LeaveCalm)
 		c.states = []state{{burst * m.MeanRate() / m.BurstRate, burst}, {calm * m.MeanRate() / m.CalmRate, calm}}
-		perMean = min(max(8*maxChainSize/c.size, 16), perMean)
+		perMean = max(perMean*512/max(c.size, 512), perMean/4)
 	}
 	all, older := cohorts(p, float64(perMean), goal.Depth()/1000)
 	mean := c.lookBack(p, all)
@@ -75,8 +83,8 @@ func NewCrowd(goal proof.Goal, p Pool) Crowd {
 	return c
 }
 
-// fitting guesses the share of jobs that find a server for every task.
-func fitting(p Pool, servers int) (share float64) {
+// fitting guesses the share of jobs that find a server for every task, and reports whether the servers keep up.
+func fitting(p Pool, servers int) (share float64, stable bool) {
 	var busy, variance float64
 	for _, c := range p.Classes {
 		tasks := p.Arrivals.MeanRate() * c.Weight * float64(c.PerJob) * c.Duration.Mean()
@@ -85,7 +93,12 @@ func fitting(p Pool, servers int) (share float64) {
 	for _, c := range p.Classes {
 		share += c.Weight * math.Erfc((busy+float64(c.PerJob-servers)-0.5)/math.Sqrt(2*variance)) / 2
 	}
-	return share
+	return share, busy < float64(servers)
+}
+
+// costly reports whether the chain of Markov arrivals would add much to the time for alike jobs, and take little from their bound.
+func costly(goal proof.Goal, p Pool) bool {
+	return assume.Markov(p.Arrivals) && len(p.Classes) == 1 && !goal.Wait && goal.Of(p.Tasks().Slowest()) > maxChainSlowest*p.Like.Mean()
 }
 
 // highestRate returns the rate of the Poisson stream that stands in for the arrivals.
@@ -101,7 +114,6 @@ func (c *Crowd) lookBack(p Pool, all []cohort) (mean float64) {
 	const few = 0.02 // So few tasks are not worth a look, nor the steps of a chain.
 	m, markov := p.Arrivals.(model.Markov)
 	rate, jobs := highestRate(p.Arrivals), make([]float64, len(all[0].left))
-	markov = markov && c.size <= maxChainSize
 	perLook := max(c.size/256, 4)
 	var chained [2]counts
 	sum := func() [2]counts {
@@ -156,6 +168,12 @@ func (c Crowd) atLeast(n int, l look) (chance float64) {
 		chance += s.jobs * least
 	}
 	return chance
+}
+
+// seldom reports whether jobs of m tasks wait so seldom that a sharper bound on how long would gain little.
+func (c Crowd) seldom(goal proof.Goal, m int) bool {
+	const rare = 0.02
+	return m <= c.servers && c.atLeast(c.servers-m+1, c.looks[0]) < min(rare, goal.Depth())
 }
 
 // Sharpen tightens the bounds on the starts of a job's runs of tasks. The i-th waits only while earlier jobs keep k − i + 1 servers busy.

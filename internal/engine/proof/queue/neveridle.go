@@ -33,7 +33,7 @@ func busyTails(goal proof.Goal, g lattice.Grid, p Pool, crowd Crowd) (proof.Tail
 		return proof.Tails{}, false
 	}
 	ahead := backlog.Law().Add(work.Law(servers.typical()), work.Top)
-	margins, lately := servers.margins(backlog.AtLeast()), newRecent(goal, g, p, servers)
+	margins, lately := servers.margins(backlog.AtLeast()), newRecent(goal, g, p, servers, crowd)
 	return OverClasses(p.Tasks(), func(_ int, c model.Class) proof.Tails {
 		own := servers.given
 		if !p.Alike() {

@@ -40,10 +40,10 @@ type recent struct {
 }
 
 // newRecent returns nil where the union bound would not help.
-func newRecent(goal proof.Goal, g lattice.Grid, p Pool, servers busyServers) *recent {
+func newRecent(goal proof.Goal, g lattice.Grid, p Pool, servers busyServers, crowd Crowd) *recent {
 	m := int(math.Ceil(p.Tasks().MeanPerJob() - 1e-9))
 	applies := servers.residuals != nil && assume.Renewal(p.Arrivals)
-	promising := g.Load <= maxRecentLoad && m <= maxRecentRounds*p.Servers
+	promising := g.Load <= maxRecentLoad && m <= maxRecentRounds*p.Servers && !crowd.seldom(goal, p.Tasks().Widest())
 	if !applies || !promising && !goal.Exhaustive {
 		return nil
 	}
