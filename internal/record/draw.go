@@ -32,6 +32,13 @@ type Draw struct {
 // TasksOf returns the durations of a job's tasks.
 func (d *Draw) TasksOf(job int) []float64 { return d.Tasks[d.First[job]:d.First[job+1]] }
 
+// Stretched returns the same jobs, on a clock whose times are longer by a factor.
+func (d *Draw) Stretched(factor float64) *Draw {
+	s := *d
+	s.Arrivals, s.Length = floats.ScaleTo(make([]float64, len(d.Arrivals)), factor, d.Arrivals), factor*d.Length
+	return &s
+}
+
 // Selection says which of a record's jobs to draw.
 type Selection struct {
 	// Spans are the steps to draw, in order. They do not overlap.
@@ -165,9 +172,7 @@ func (s *dealer) appendStep(r *Record, d *Draw, i int, selection Selection, tape
 	d.scatter(len(s.classes), length, uneven, source)
 	for _, class := range s.classes {
 		rank, width := s.hands[class].deal(r.streams[class], i)
-		for task := range width {
-			d.Tasks = append(d.Tasks, tapes[class].at(rank+task))
-		}
+		d.Tasks = tapes[class].appendTo(d.Tasks, rank, width)
 		d.First = append(d.First, int32(len(d.Tasks)))
 	}
 }

@@ -13,13 +13,19 @@ import (
 // tape holds a stream's tasks in the order in which they are dealt. It wraps around: the last
 // jobs, whose tasks had not ended, get those that started before the first job arrived.
 type tape interface {
-	at(rank int) float64
+	// appendTo adds so many tasks, from a rank on.
+	appendTo(tasks []float64, rank, n int) []float64
 }
 
 // sortedTape has every task drawn, in order of start.
 type sortedTape []float64
 
-func (t sortedTape) at(rank int) float64 { return t[wrap(rank, len(t))] }
+func (t sortedTape) appendTo(tasks []float64, rank, n int) []float64 {
+	for i := range n {
+		tasks = append(tasks, t[wrap(rank+i, len(t))])
+	}
+	return tasks
+}
 
 func wrap(rank, length int) int {
 	if rank < 0 || rank >= length {
@@ -121,6 +127,13 @@ type lazyTape struct {
 	// first and end are the ranks of the loaded step.
 	first, end int
 	tasks      []float64
+}
+
+func (t *lazyTape) appendTo(tasks []float64, rank, n int) []float64 {
+	for i := range n {
+		tasks = append(tasks, t.at(rank+i))
+	}
+	return tasks
 }
 
 func (t *lazyTape) at(rank int) float64 {

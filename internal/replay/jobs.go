@@ -87,7 +87,10 @@ func (s *jobs) fill(b *kernel.Batch, next int, longest []float64, classes []uint
 			b.Tasks, classes[next] = s.appendTasks(b.Tasks, next)
 			n = len(b.Tasks) - tasks
 		}
-		b.Jobs, tasks = append(b.Jobs, kernel.Job{Arrival: s.Arrivals[next], Tasks: int32(n), Class: int32(next)}), tasks+n
+		// Field by field, since copying a whole job in stalls the processor.
+		b.Jobs = append(b.Jobs, kernel.Job{})
+		j := &b.Jobs[len(b.Jobs)-1]
+		j.Arrival, j.Tasks, j.Class, tasks = s.Arrivals[next], int32(n), int32(next), tasks+n
 	}
 	if unchanged {
 		b.Tasks = append(b.Tasks, s.Draw.Tasks[s.First[from]:s.First[next]]...)

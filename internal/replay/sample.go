@@ -29,6 +29,8 @@ type sample struct {
 	periods []record.Span
 	draws   int
 	drawn   []*record.Draw
+	// plain, if set, is the sample of the record's own traffic. More or less traffic is its jobs in shorter or longer slices.
+	plain *sample
 }
 
 // mostJobs returns how many jobs a draw may have, for a plan that runs so many tasks for each.
@@ -57,6 +59,9 @@ func (p *Replayer) sample(factor, perJob float64) *sample {
 		if s.Factor == factor && s.mostJobs == most {
 			return s
 		}
+		if s.plain != nil && factor == 1 && s.plain.mostJobs == most {
+			return s.plain
+		}
 	}
 	s := &sample{Selection: record.Selection{Spans: []record.Span{{End: len(r.Jobs)}}, Share: 1, Factor: factor}, mostJobs: most, periods: p.periods}
 	if !math.IsInf(most, 1) && len(p.periods) > 1 {
@@ -72,6 +77,9 @@ func (p *Replayer) sample(factor, perJob float64) *sample {
 	s.Share = min(most/jobs, 1)
 	if s.draws = p.drawsOf(jobs * s.Share); r.IsTrace() && s.Share == 1 && factor == 1 {
 		s.draws = 1
+	}
+	if s.Share < 1 && factor != 1 && jobs/factor > most && !r.IsTrace() {
+		s.plain = p.sample(1, perJob)
 	}
 	p.samples = slices.Insert(p.samples[:min(len(p.samples), keptSamples-1)], 0, s)
 	return s
@@ -91,7 +99,11 @@ func (p *Replayer) drawer(i int) *record.Drawer {
 }
 
 func (p *Replayer) draw(s *sample, i int) *record.Draw {
-	if i == len(s.drawn) {
+	switch {
+	case i < len(s.drawn):
+	case s.plain != nil:
+		s.drawn = append(s.drawn, p.draw(s.plain, i).Stretched(s.Share/s.plain.Share))
+	default:
 		s.drawn = append(s.drawn, p.drawer(i).Draw(s.Selection))
 	}
 	return s.drawn[i]

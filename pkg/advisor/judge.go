@@ -49,7 +49,7 @@ var (
 	forOption   = effort{0.02, 4e6}
 	forEvaluate = effort{0.015, 3e8}
 	// Nobody acts on the estimate of a layout that has lost, or on one beside a replay that decides.
-	forShow = effort{0.03, 2e6}
+	forShow, besideReplay = effort{0.03, 2e6}, effort{0.05, 1e6}
 )
 
 // judge decides whether plans meet an SLO. Copies share their account.
@@ -302,7 +302,7 @@ func (j judge) lengthen(ctx context.Context, a *Assessment, e effort) {
 	j.replayInFull(ctx, a)
 	j.addBound(ctx, a)
 	if j.replayDecidesAlone(a) {
-		e = forShow
+		e = besideReplay
 	}
 	if a.Estimate != nil && (j.halfWidth(a.Estimate) <= e.precision || a.run.work >= e.work && !a.run.short) {
 		return
