@@ -57,9 +57,10 @@ func (s *stream) newSortedTape(step float64, seed uint64) sortedTape {
 
 type timedTask struct{ start, duration float64 }
 
-// sortedByStart deals the tasks into short spans from 0 to end, and sorts each. That is several times quicker than one sort of all.
+// sortedByStart deals the tasks into short spans from 0 to end, which leaves an insertion sort little to do.
+// That is several times quicker than one sort of all.
 func sortedByStart(tasks []timedTask, end float64) []timedTask {
-	spans := len(tasks)/2 + 1
+	spans := len(tasks) + 1
 	perSecond, next := float64(spans)/end, make([]int32, spans+1)
 	spanOf := func(t timedTask) int { return min(max(int(t.start*perSecond), 0), spans-1) }
 	for _, t := range tasks {
@@ -74,12 +75,19 @@ func sortedByStart(tasks []timedTask, end float64) []timedTask {
 		sorted[next[i]] = t
 		next[i]++
 	}
+	// A crowded span would make the insertion sort slow.
+	const crowded = 16
 	from := int32(0)
 	for _, to := range next[:spans] {
-		if to-from > 1 {
+		if to-from > crowded {
 			slices.SortFunc(sorted[from:to], func(a, b timedTask) int { return cmp.Compare(a.start, b.start) })
 		}
 		from = to
+	}
+	for i := 1; i < len(sorted); i++ {
+		for at := i; at > 0 && sorted[at].start < sorted[at-1].start; at-- {
+			sorted[at], sorted[at-1] = sorted[at-1], sorted[at]
+		}
 	}
 	return sorted
 }

@@ -23,7 +23,7 @@ type deployment struct {
 	// pods[:size] are there, oldest first. room holds since when each has had room for a task.
 	pods []member
 	size int
-	room *pool.Pool
+	room *pool.Board
 }
 
 type member struct {
@@ -36,11 +36,7 @@ type member struct {
 }
 
 func newDeployment(p Pod, most int) *deployment {
-	d := &deployment{Pod: p, room: pool.New(most)}
-	for i := range most {
-		d.room.Set(i, absent)
-	}
-	return d
+	return &deployment{Pod: p, room: pool.NewBoard(most)}
 }
 
 // resize asks for so many pods. New ones take tasks from ready on. leaves is told when each that goes has ended its tasks.

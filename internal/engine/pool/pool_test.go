@@ -33,3 +33,17 @@ func TestAgreesWithALinearSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestABoardAgreesWithALinearSearch(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, workers := range []int{1, 2, 3, 16, 17, 100} {
+		b, free := NewBoard(workers), slices.Repeat([]float64{math.Inf(1)}, workers)
+		for range 2000 {
+			worker := random.IntN(workers)
+			free[worker] = float64(random.IntN(50))
+			if b.Set(worker, free[worker]); b.Free() != slices.Min(free) || b.First() != slices.Index(free, b.Free()) {
+				t.Fatalf("worker %d is first, at %g, among %v", b.First(), b.Free(), free)
+			}
+		}
+	}
+}
