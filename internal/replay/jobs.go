@@ -57,6 +57,11 @@ func (p *Replayer) tasksFor(s model.System) *recipe {
 	return r
 }
 
+// unchanged reports whether the tasks run as they were recorded.
+func (r *recipe) unchanged() bool {
+	return r.samplers == nil && r.cut == 0 && r.copies < 2 && r.delay == 0
+}
+
 func (r *recipe) newKernel(source dist.Source) kernel.Metered {
 	return kernel.Plain(r.system.Plan.Layout)(r.system, source.Split())
 }
@@ -78,7 +83,7 @@ func (r *recipe) of(d *record.Draw, source dist.Source) *jobs {
 // It notes the class of each and, unless longest is nil, its longest task.
 func (s *jobs) fill(b *kernel.Batch, next int, longest []float64, classes []uint8) int {
 	b.Jobs, b.Tasks, b.Until = b.Jobs[:0], b.Tasks[:0], math.Inf(1)
-	from, unchanged := next, s.samplers == nil && s.cut == 0 && s.copies < 2 && s.delay == 0
+	from, unchanged := next, s.unchanged()
 	for tasks := 0; next < len(s.Arrivals) && tasks < kernel.BatchTasks; next++ {
 		var n int
 		if unchanged {

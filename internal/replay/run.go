@@ -19,7 +19,7 @@ const carried = -1
 type run struct {
 	*record.Draw
 	batch kernel.Batch
-	// sojourns, longest and classes are of each job. longest is its longest task, which only a run without wrap needs, for delay.
+	// sojourns, longest and classes are of each job. longest is its longest task, where delay needs that and the draw does not have it.
 	sojourns, longest []float64
 	classes           []uint8
 	// If timesWaits is set, the waits of job j's tasks are waits[first[j]:first[j+1]].
@@ -50,7 +50,7 @@ func (r *run) replay(ctx context.Context, k kernel.Metered, jobs *jobs, wrap boo
 	n := len(jobs.Arrivals)
 	r.Draw, r.work, r.waits = jobs.Draw, 0, r.waits[:0]
 	r.sojourns, r.classes, r.first = resize(r.sojourns, n), resize(r.classes, n), append(r.first[:0], 0)
-	if clear(r.classes); wrap {
+	if clear(r.classes); wrap || jobs.unchanged() {
 		r.longest = nil
 	} else {
 		r.longest = resize(r.longest, n)
@@ -99,7 +99,11 @@ func (r *run) feed(k kernel.Kernel, jobs *jobs, next *int) []kernel.Job {
 
 // delay makes a job wait at least so long.
 func (r *run) delay(job int32, wait float64) {
-	if !r.timesWaits {
+	switch {
+	case r.timesWaits:
+	case r.longest == nil:
+		wait += kernel.Longest(r.TasksOf(int(job)))
+	default:
 		wait += r.longest[job]
 	}
 	own := r.latencies(job, job+1)

@@ -60,11 +60,14 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 	} else if here.utilization < 1 {
 		fails = here
 	}
-	for range rateSteps {
+	for step := range rateSteps {
 		if meets.near(fails) || ctx.Err() != nil {
 			break
 		}
 		next := load{utilization: j.between(meets, fails, a.floor, stepMargin)}
+		if step == 0 {
+			next.utilization = j.firstStep(a, next.utilization)
+		}
 		if math.IsInf(fails.sojourn, 1) && next.utilization <= (1+rateNoise)*meets.utilization {
 			break // That is already past the crossing.
 		}
@@ -105,7 +108,10 @@ func (j judge) maxReplayedRate(ctx context.Context, a Assessment) *float64 {
 		low, high := meets.utilization*step(ups), fails.utilization/step(downs)
 		next := load{utilization: math.Sqrt(meets.utilization * fails.utilization)}
 		if low < high {
-			next.utilization = max(min(j.between(meets, fails, floor, 0), high), low, least)
+			if next.utilization = j.between(meets, fails, floor, 0); ups+downs == 0 {
+				next.utilization = j.firstStep(a, next.utilization)
+			}
+			next.utilization = max(min(next.utilization, high), low, least)
 		}
 		if next.sojourn = j.at(next.utilization/a.Utilization).quickFigure(ctx, a.Plan); next.sojourn <= j.slo.Sojourn {
 			meets, ups, downs = next, ups+1, 0
@@ -117,6 +123,15 @@ func (j judge) maxReplayedRate(ctx context.Context, a Assessment) *float64 {
 		return nil
 	}
 	return new(j.workload.Arrivals.MeanRate() * meets.utilization / a.Utilization)
+}
+
+// firstStep lengthens the first step from a plan that hardly queues, whose own sojourn says little of where its limit is.
+func (j judge) firstStep(a Assessment, utilization float64) float64 {
+	if a.figure() > plainlyLow*j.slo.Sojourn || a.Stability != model.Stable {
+		return utilization
+	}
+	// Nearer to saturation, a run is long and the answer is within the tolerance already.
+	return max(utilization, min(j.likelyLimit(a.systems), 1/(1+0.99*rateTolerance)))
 }
 
 // between returns the utilization at which the SLO is likely crossed, at least a share margin from either end.

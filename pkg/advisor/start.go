@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"forkjoin.dev/forkjoin/internal/engine/layout"
+	"forkjoin.dev/forkjoin/internal/engine/numeric"
 	"forkjoin.dev/forkjoin/internal/engine/proof/queue"
 	"forkjoin.dev/forkjoin/pkg/model"
 )
@@ -24,29 +25,45 @@ const (
 func (j judge) start(f family, firstStable int) (saturation, spare float64) {
 	saturation, spare = float64(firstStable)-1, math.Log(blindSpare)
 	systems, err := model.Systems(j.workload, f.at(firstStable))
-	if err != nil || len(systems) > 1 || len(systems[0].Tasks.Classes) == 0 || firstStable+1 >= len(f.all) {
+	if err != nil || !hasFormula(systems) || firstStable+1 >= len(f.all) {
 		return saturation, spare
 	}
 	s, workers, step := systems[0], float64(f.all[firstStable]), float64(f.all[firstStable+1]-f.all[firstStable])
 	busy := min(s.Utilization(), 1) * workers
 	saturation = float64(firstStable) - max((workers-busy)/step, leastSpare)
-	index := sort.SearchInts(f.all, int(math.Ceil(min(busy+j.spareWorkers(s, busy), model.MaxWorkers))))
+	index := sort.SearchInts(f.all, int(math.Ceil(min(busy+j.spareWorkers(s)(busy), model.MaxWorkers))))
 	return saturation, math.Log(max(float64(index)-0.5-saturation, leastSpare))
 }
 
-// spareWorkers returns roughly how many workers beyond the busy ones meet the SLO. In heavy traffic, a wait is
-// exponential, with Kingman's mean. The noise of the tasks counts once for each queue that they are spread over.
-func (j judge) spareWorkers(s model.System, busy float64) float64 {
-	task := queue.AnyTask(s.Tasks)
-	noise, depth := queue.RoughVariance(task)/(task.Mean()*task.Mean())/s.Tasks.MeanPerJob(), 1.0
+func hasFormula(systems []model.System) bool {
+	return len(systems) == 1 && len(systems[0].Tasks.Classes) > 0
+}
+
+// likelyLimit returns roughly the utilization at which a plan stops meeting the SLO, or 0 if no formula says.
+func (j judge) likelyLimit(systems []model.System) float64 {
+	if !hasFormula(systems) {
+		return 0
+	}
+	workers, spare := float64(systems[0].Plan.Parallelism), j.spareWorkers(systems[0])
+	return numeric.Crossing(func(busy float64) float64 { return workers - busy - spare(busy) }, 0, workers) / workers
+}
+
+// spareWorkers says roughly how many workers beyond the busy ones meet the SLO, at any traffic. In heavy traffic, a wait
+// is exponential, with Kingman's mean. The noise of the tasks counts once for each queue that they are spread over.
+func (j judge) spareWorkers(s model.System) func(busy float64) float64 {
+	task, perJob := queue.AnyTask(s.Tasks), s.Tasks.MeanPerJob()
+	noise, depth := queue.RoughVariance(task)/(task.Mean()*task.Mean())/perJob, 1.0
 	if !j.slo.Statistic.Mean {
 		depth = -math.Log(j.slo.Statistic.Miss())
 	}
-	own := ownShared
+	own, mostQueues := ownShared, 1.0
 	if r := routing(s.Plan.Layout); r != layout.SharedTasks && r != layout.Gangs && s.Plan.Dispatch != model.SharedQueue {
-		queues := max(busy, 1)
-		own, noise, depth = ownApart, noise*queues, depth+math.Log(min(s.Tasks.MeanPerJob(), queues))
+		own, mostQueues = ownApart, math.Inf(1)
 	}
+	work := s.Utilization() * float64(s.Plan.Parallelism) / s.Arrivals.MeanRate()
 	room := max(j.slo.Sojourn-own*floorOf(s, j.slo.Statistic), (1-own)*j.slo.Sojourn)
-	return depth * busy / s.Arrivals.MeanRate() * (s.Arrivals.Variability() + noise) / (2 * room)
+	return func(busy float64) float64 {
+		queues := min(max(busy, 1), mostQueues)
+		return (depth + math.Log(min(perJob, queues))) * work * (s.Arrivals.Variability() + noise*queues) / (2 * room)
+	}
 }
