@@ -12,8 +12,15 @@ import (
 	"forkjoin.dev/forkjoin/pkg/model"
 )
 
-// maxSortedTasks is the most tasks that are drawn whole and sorted by start. That takes 24 bytes and 0.2µs a task.
-const maxSortedTasks = 1 << 20
+// These choose how tasks are drawn. TestASampleGivesTheAdviceOfTheWholeRecord measures what the quicker way costs.
+const (
+	// maxSortedTasks is the most tasks that are drawn whole and sorted by start. That takes 44 bytes and 0.05µs a task.
+	maxSortedTasks = 1 << 20
+	// mostOfStep is the share of a step's tasks from which drawing them all pays.
+	mostOfStep = 0.5
+	// shortTask is the share of a step that the task behind a typical second of work may take.
+	shortTask = 0.1
+)
 
 // Draw is one set of jobs that agrees with the record, in order of arrival.
 type Draw struct {
@@ -114,16 +121,19 @@ func (w *Drawer) tapes(s Selection) []tape {
 	for _, st := range r.streams {
 		total += st.ended[len(r.Jobs)]
 	}
-	if w.sorted != nil {
+	// Tasks far shorter than a step end in about the order in which they start, so a small sample need not draw them all.
+	short := floats.Sum(r.Squares) < shortTask*r.Step*floats.Sum(r.Work)
+	sorts := total <= maxSortedTasks && (s.Share >= mostOfStep || !short)
+	if sorts && w.sorted != nil {
 		return w.sorted
 	}
 	tapes := make([]tape, len(r.streams))
 	for i, st := range r.streams {
-		if seed := uint64(mix(w.seed, uint64(i))); total <= maxSortedTasks {
+		if seed := uint64(mix(w.seed, uint64(i))); sorts {
 			tapes[i], w.sorted = st.newSortedTape(r.Step, seed), tapes
 		} else {
 			// Drawing a step whole pays only if most of it is used, and fits in memory.
-			whole := s.Share >= 0.5 && total <= maxSortedTasks/8*float64(len(r.Jobs))
+			whole := s.Share >= mostOfStep && total <= maxSortedTasks/8*float64(len(r.Jobs))
 			tapes[i] = &lazyTape{cell: st.newCell(), source: dist.Source(seed), whole: whole}
 		}
 	}

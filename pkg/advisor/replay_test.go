@@ -380,6 +380,7 @@ func TestASampleGivesTheAdviceOfTheWholeRecord(t *testing.T) {
 		"steady":                {m.Poisson(400, 0, 3600, short), within(1.5, 99)},
 		"a surge":               {scenario.Merge(m.Poisson(350, 0, 3600, short), m.Poisson(400, 1000, 1200, short)), within(20, 99)},
 		"a surge of long tasks": {scenario.Merge(m.Poisson(15, 0, 86400, long), m.Poisson(30, 40_000, 41_000, long)), within(200, 99)},
+		"few enough to sort":    {m.Poisson(160, 0, 3600, short), within(1.5, 99)},
 	} {
 		need := c.jobs.Need(c.slo)
 		a := advise(t, counted(t, scraped(c.jobs, need+need/10, scenario.DoublingBounds), c.slo))
