@@ -14,7 +14,7 @@ import (
 
 // ballast is never touched, so it takes no memory. It puts off the collections
 // of a nearly empty heap, which would otherwise double the cost of starting.
-const ballast = 16 << 20
+const ballast = 32 << 20
 
 func main() {
 	weight := make([]byte, ballast)

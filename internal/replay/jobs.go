@@ -98,10 +98,10 @@ func (s *jobs) fill(b *kernel.Batch, next int, longest []float64, classes []uint
 		j.Arrival, j.Tasks, j.Class, tasks = s.Arrivals[next], int32(n), int32(next), tasks+n
 	}
 	if unchanged {
-		b.Tasks = append(b.Tasks, s.Draw.Tasks[s.First[from]:s.First[next]]...)
+		b.Tasks = append(b.Tasks, s.Tasks[s.First[from]:s.First[next]]...)
 	}
 	if s.ran += floats.Sum(b.Tasks); s.samplers == nil {
-		s.recorded += floats.Sum(s.Draw.Tasks[s.First[from]:s.First[next]])
+		s.recorded += floats.Sum(s.Tasks[s.First[from]:s.First[next]])
 	}
 	if s.Class != nil {
 		copy(classes[from:], s.Class[from:next])

@@ -3,12 +3,10 @@ package advisor
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"forkjoin.dev/forkjoin/internal/engine/layout"
 	"forkjoin.dev/forkjoin/pkg/bound"
 	"forkjoin.dev/forkjoin/pkg/model"
-	"forkjoin.dev/forkjoin/pkg/sim"
 )
 
 // queueKey identifies the plans that behave alike, and their traffic.
@@ -57,32 +55,6 @@ func (j judge) meanBounds(ctx context.Context, a *Assessment) bound.MeanBounds {
 		return prove()
 	}
 	return j.means.Get(j.queueOf(a), prove)
-}
-
-// pausedRun is a probe's run, which goes on if the plan is shown.
-type pausedRun struct {
-	queueKey
-	result sim.Result
-}
-
-// pause keeps a run. The plan that is shown is nearly always among the last few, and each holds megabytes.
-func (j judge) pause(a *Assessment, r sim.Result) {
-	const kept = 4
-	if r.Estimate != nil && r.Estimate.Low <= j.slo.Sojourn {
-		*j.paused = slices.Insert((*j.paused)[:min(len(*j.paused), kept-1)], 0, pausedRun{j.queueOf(a), r})
-	}
-}
-
-// resume takes the plan's paused run, or returns nil.
-func (j judge) resume(a *Assessment) *sim.Result {
-	key := j.queueOf(a)
-	i := slices.IndexFunc(*j.paused, func(p pausedRun) bool { return p.queueKey == key })
-	if i < 0 {
-		return nil
-	}
-	result := (*j.paused)[i].result
-	*j.paused = slices.Delete(*j.paused, i, i+1)
-	return &result
 }
 
 // plainest returns the plan with SingleQueue in place of each stage that behaves as it does: identical copies act
