@@ -39,6 +39,8 @@ func (j judge) simulationNote(a *Assessment) string {
 	case a.Estimate == nil:
 		return fmt.Sprintf("There is no estimate: at this load, %s takes about %s jobs to simulate, more than %s.",
 			j.statistic(), words.Figure(float64(a.run.needed)), limit)
+	case j.replayDecidesAlone(a) && !a.run.exact:
+		return "" // The estimate is only shown, and its interval with it.
 	case a.run.short:
 		return fmt.Sprintf("The estimate's interval is widened: it rests on %d jobs, all that %s, and a sound one takes %d.",
 			a.Jobs, limit, a.run.needed)

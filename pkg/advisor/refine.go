@@ -10,15 +10,17 @@ import (
 	"forkjoin.dev/forkjoin/pkg/sim"
 )
 
-// effort says how far an estimate is refined: to a half-width, unless that takes more than some work.
-type effort struct{ precision, work float64 }
+// effort says how far an estimate is refined: to a half-width, unless that takes more than some work. A run
+// that is still too short, or its interval wide, may go on to the most work.
+type effort struct{ precision, work, most float64 }
 
 // These move no size. Less effort shows wider intervals.
 var (
-	forOption   = effort{0.02, 4e6}
-	forEvaluate = effort{0.015, 3e8}
+	forOption   = effort{0.02, 4e6, 3.2e7}
+	forEvaluate = effort{0.015, 3e8, 2.4e9}
 	// Nobody acts on the estimate of a layout that has lost, or on one beside a replay that decides.
-	forShow, besideReplay = effort{0.03, 2e6}, effort{0.05, 1e6}
+	forShow      = effort{0.03, 2e6, 1.6e7}
+	besideReplay = effort{0.05, 1e6, 1e6}
 )
 
 // refine gives an assessment its bound and an estimate that is fit to show.
@@ -42,7 +44,7 @@ func (j judge) lengthen(ctx context.Context, a *Assessment, e effort) {
 	j.simulate(ctx, a, sim.Options{From: j.resume(a), Stop: func(r sim.Result) bool {
 		precise := sound(r) && j.halfWidth(r.Estimate) <= e.precision
 		usable := r.Work >= e.work && !r.Short && j.halfWidth(r.Estimate) <= wide
-		exhausted := r.Work >= 8*e.work
+		exhausted := r.Work >= e.most
 		return (precise || usable || exhausted) && (settled || j.clear(r))
 	}})
 	if a.Jobs < before.Jobs {
