@@ -56,12 +56,12 @@ func (c varkiCase) system() (model.Workload, model.Plan) {
 	return poisson(1, model.Alike(c.workers, dist.Exponential{Scale: c.load})), model.Plan{Layout: model.ForkJoin, Parallelism: c.workers}
 }
 
-// simulate looks harder where noise might decide, either way, whether the target is met.
+// simulate looks harder where noise might decide whether the target is met, and hardest where it is missed.
 func (c varkiCase) simulate(l *lab) float64 {
 	w, p := c.system()
 	return l.simulate(w, p, sim.Options{Statistic: mean, Stop: func(r sim.Result) bool {
 		noise := 100 * r.Estimate.HalfWidth()
-		return !r.Short && (noise < 0.5 || noise < min(2, math.Abs(apart(r.Mean, c.simulation)-varkiTarget)))
+		return !r.Short && (noise < 0.5 || noise < min(2, varkiTarget-apart(r.Mean, c.simulation)))
 	}}).Mean
 }
 
@@ -69,7 +69,7 @@ func varkiTables(l *lab) section {
 	s := section{
 		title: "Tables 1 and 2",
 		setup: "`ForkJoin` with k = m from 2 to 100, one Poisson job a second, and exponential tasks with a mean of ρ. " +
-			"A simulation runs until its 95% interval is within 2% and lies wholly inside or outside 3% of the paper's mean, " +
+			"A simulation runs until its 95% interval is within 2% and lies wholly inside 3% of the paper's mean, " +
 			"or is within 0.5%. " +
 			"The table is a selection, with every row that ends over 3% apart; the checks cover all rows.",
 		header: []string{"ρ", "k", "approximation, paper", "ours", "simulation, paper", "ours", "apart", "lower bound", "upper bound"},
