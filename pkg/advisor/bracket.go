@@ -15,6 +15,8 @@ const (
 	smallGain = 1.02
 	// A plan is expected to fail if it would need farShort times its spare workers.
 	farShort = 1.15
+	// boundNoise is how far a grid's rounding can raise a bound with more workers, by docs/bounds.md.
+	boundNoise = 1.06
 )
 
 // smallest returns the smallest plan of a family that meets the SLO. topFirst tries the largest first, for when none is likely to.
@@ -25,7 +27,7 @@ func (s sizer) smallest(ctx context.Context, f family, topFirst bool) (Assessmen
 	}
 	saturation, wanted := s.start(f, first)
 	// Plans past the limit are probed too, so that the limit does not move the path.
-	b := bracket{judge: s.judge, saturation: saturation, fails: probed{index: first - 1}, meets: probed{index: len(f.all)}}
+	b := bracket{judge: s.judge, first: first, saturation: saturation, fails: probed{index: first - 1}, meets: probed{index: len(f.all)}}
 	for ; b.fails.index < top && !b.closed() && ctx.Err() == nil; wanted = b.next() {
 		index := b.inside(wanted)
 		if topFirst && b.streak == 0 {
@@ -34,14 +36,26 @@ func (s sizer) smallest(ctx context.Context, f family, topFirst bool) (Assessmen
 		b.unlikely = wanted > b.spare(index)+math.Log(farShort)
 		b.note(probed{index, b.probe(ctx, f.at(index))})
 	}
-	// Estimated must never need more workers than Proven. If the next smaller plan has no proof, none below it has.
-	if below := min(b.meets.index-1, top); below >= first && b.mayHaveProof(ctx, below) {
-		s.proven = true
-		if a, ok := s.smallest(ctx, f.upTo(f.sizes[below]), true); ok {
-			return a, true
-		}
+	if a, ok := s.provenBelow(ctx, f, &b, topFirst); ok {
+		return a, true
 	}
 	return b.meets.Assessment, b.meets.index <= top
+}
+
+// provenBelow returns a proven plan that is smaller than the bracket's answer, since Estimated must never need more workers than Proven.
+func (s sizer) provenBelow(ctx context.Context, f family, b *bracket, topFirst bool) (Assessment, bool) {
+	below := min(b.meets.index, len(f.sizes)) - 1
+	if below < b.first || !b.mayHaveProof(ctx, below) {
+		return Assessment{}, false
+	}
+	s.proven = true
+	// If the next smaller plan has no proof, none below it has. But with the SLO just above the
+	// floor, a bound's rounding decides, and only the path that Proven takes finds what Proven finds.
+	if boundNoise*b.last.floor < s.slo.Sojourn {
+		return s.smallest(ctx, f.upTo(f.sizes[below]), true)
+	}
+	a, ok := s.smallest(ctx, f, topFirst)
+	return a, ok && (!b.meets.MeetsSLO || a.Plan.Parallelism < b.meets.Plan.Parallelism)
 }
 
 // probed is the verdict on the plan at an index of a family. It has no figures if that was not probed.
@@ -53,7 +67,8 @@ type probed struct {
 // bracket closes in on the SLO by secant steps. What queueing adds to the floor is close to a power of the spare workers.
 type bracket struct {
 	judge
-	// saturation is the index, not a whole one, at which no worker would be spare.
+	// first is the index of the first stable plan, and saturation that at which no worker would be spare.
+	first        int
 	saturation   float64
 	fails, meets probed
 	// earlier is the probe that the last one replaced, and streak how many in a row had the last one's verdict.
@@ -110,6 +125,11 @@ func (b *bracket) next() float64 {
 		slope = 1
 	}
 	step := excess / min(max(slope, 0.25), 3) * math.Exp2(float64(max(b.streak-2, 0)))
+	// So near the floor a bound passes by its rounding, and long steps would leap over the first sizes that do.
+	const nearFloor, shortStep = 1.01, 1.15
+	if b.proven && !known.MeetsSLO && nearFloor*known.floor > b.slo.Sojourn {
+		longest = math.Log(shortStep)
+	}
 	return at + min(max(step, -longest), longest)
 }
 
@@ -156,9 +176,8 @@ func (b *bracket) closed() bool {
 
 // mayHaveProof reports whether the plan at an index was given up or passed over, and nothing shows that its bound fails.
 func (b *bracket) mayHaveProof(ctx context.Context, index int) bool {
-	// A pipeline's bound is slow, and is not seen nearer to the truth than pipelineSlack. A grid's
-	// rounding can make a bound rise by boundNoise with more workers. docs/bounds.md has both figures.
-	const pipelineSlack, boundNoise = 1.2, 1.06
+	// A pipeline's bound is slow, and is not seen nearer to the truth than this.
+	const pipelineSlack = 1.2
 	nearest := b.meets
 	if index <= b.fails.index {
 		nearest = b.fails
@@ -167,7 +186,7 @@ func (b *bracket) mayHaveProof(ctx context.Context, index int) bool {
 	if len(nearest.Plan.Stages) > 0 {
 		least *= pipelineSlack
 	}
-	tried := nearest.index == index && nearest.Bound != nil
+	tried := nearest.index == index && nearest.Bound != nil && boundNoise*nearest.floor < b.slo.Sojourn
 	if b.proven || tried || nearest.replay.done || nearest.Estimate == nil || least > b.slo.Sojourn {
 		return false
 	}

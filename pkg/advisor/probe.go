@@ -20,6 +20,8 @@ const (
 	searchTolerance, patientWork = 0.05, 3e6
 	// In a pool below smallPool, one worker more is a large share, so it gets only smallPoolShare of that tolerance.
 	smallPool, smallPoolShare = 16, 0.5
+	// leastTolerance is about the finest that an estimate resolves.
+	leastTolerance = 0.01
 	// tieTolerance is for a plan that would save no worker.
 	tieTolerance = 0.15
 	// caution stretches the interval while it is wide. A run is looked at many times, and each look could be a lucky one.
@@ -60,10 +62,15 @@ func (j judge) toleranceAfter(work float64) float64 { return j.tolerance * min(w
 
 // toleranceFor returns the tolerance of a plan that would save a worker.
 func (j judge) toleranceFor(a *Assessment) float64 {
+	tolerance := j.tolerance
 	if joinStages(j.plainest(a)).Parallelism < smallPool {
-		return j.tolerance * smallPoolShare
+		tolerance *= smallPoolShare
 	}
-	return j.tolerance
+	// With the SLO just above the floor, every size would be within the tolerance, and be given up.
+	if j.tolerance == searchTolerance {
+		tolerance = min(tolerance, max((1-a.floor/j.slo.Sojourn)/2, leastTolerance))
+	}
+	return tolerance
 }
 
 // probe spends as little as it can on the verdict.

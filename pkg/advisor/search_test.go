@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"forkjoin.dev/forkjoin/pkg/advisor"
+	"forkjoin.dev/forkjoin/pkg/dist"
 	"forkjoin.dev/forkjoin/pkg/model"
 )
 
@@ -37,6 +38,22 @@ func TestTheLimitDoesNotMoveTheAnswer(t *testing.T) {
 		r.Search.MaxParallelism = limit
 		if got := advise(t, r).Recommendation; !got.MeetsSLO || got.Plan.Parallelism != want {
 			t.Errorf("up to %d workers: want %d, got: %s", limit, want, got.Message)
+		}
+	}
+}
+
+// No size is then far inside the SLO, and a bound passes or fails by its rounding.
+func TestAnSLOJustAboveTheSlowestTask(t *testing.T) {
+	tasks := model.Alike(8, dist.NewLogNormal(1, 0.5))
+	for _, room := range []float64{1.004, 1.007, 1.02, 1.04} {
+		r := request(0.635, tasks, room*p99.Of(tasks.Slowest()), model.SingleQueue)
+		estimated := advise(t, r).Recommendation
+		r.Search.Assurance = advisor.Proven
+		proven := advise(t, r).Recommendation
+		k := estimated.Plan.Parallelism
+		// Five workers are busy on average, so on 40 hardly a task waits.
+		if proven.MeetsSLO && (!estimated.MeetsSLO || k > proven.Plan.Parallelism) || room > 1.01 && (!estimated.MeetsSLO || k > 40) {
+			t.Errorf("%g times the floor: %s\n%s", room, estimated.Message, proven.Message)
 		}
 	}
 }
