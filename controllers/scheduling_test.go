@@ -134,10 +134,11 @@ func TestAFleetOnAHungSourceLearnsOfItInOneTimeOut(t *testing.T) {
 			return nil, &observe.Error{Reason: observe.QueryFailed}
 		}))
 		var all sync.WaitGroup
-		for range 1000 {
+		for i := range 1000 {
 			all.Go(func() {
-				err := errBusy
-				for ; errors.Is(err, errBusy); time.Sleep(busyRetry) {
+				// Retries at one instant would turn each other away, as Go's scheduler happens to run them.
+				err, pause := errBusy, busyRetry+time.Duration(i)*time.Microsecond
+				for ; errors.Is(err, errBusy); time.Sleep(pause) {
 					_, err = s.at(routine).Observe(t.Context(), observe.Request{Source: "hung"})
 				}
 				if _, ok := errors.AsType[*observe.Error](err); !ok {
