@@ -51,7 +51,7 @@ func (s sizer) provenBelow(ctx context.Context, f family, b *bracket, topFirst b
 	s.proven = true
 	// If the next smaller plan has no proof, none below it has. But with the SLO just above the
 	// floor, a bound's rounding decides, and only the path that Proven takes finds what Proven finds.
-	if boundNoise*b.last.floor < s.slo.Sojourn {
+	if b.clearOfFloor(b.last) {
 		return s.smallest(ctx, f.upTo(f.sizes[below]), true)
 	}
 	a, ok := s.smallest(ctx, f, topFirst)
@@ -174,6 +174,9 @@ func (b *bracket) closed() bool {
 	return least > b.slo.Sojourn*(1-b.toleranceFor(&b.meets.Assessment))
 }
 
+// clearOfFloor reports whether the SLO is further above a plan's floor than a bound's rounding reaches.
+func (b *bracket) clearOfFloor(p probed) bool { return boundNoise*p.floor < b.slo.Sojourn }
+
 // mayHaveProof reports whether the plan at an index was given up or passed over, and nothing shows that its bound fails.
 func (b *bracket) mayHaveProof(ctx context.Context, index int) bool {
 	// A pipeline's bound is slow, and is not seen nearer to the truth than this.
@@ -186,7 +189,7 @@ func (b *bracket) mayHaveProof(ctx context.Context, index int) bool {
 	if len(nearest.Plan.Stages) > 0 {
 		least *= pipelineSlack
 	}
-	tried := nearest.index == index && nearest.Bound != nil && boundNoise*nearest.floor < b.slo.Sojourn
+	tried := nearest.index == index && nearest.Bound != nil && b.clearOfFloor(nearest)
 	if b.proven || tried || nearest.replay.done || nearest.Estimate == nil || least > b.slo.Sojourn {
 		return false
 	}

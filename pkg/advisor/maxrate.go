@@ -31,6 +31,17 @@ type load struct {
 	utilization, sojourn float64
 }
 
+// ends returns the loads that a search starts between: this one, and either no load or saturation.
+func (l load) ends(meetsSLO bool, floor float64) (meets, fails load) {
+	meets, fails = load{0, floor}, load{1, math.Inf(1)}
+	if meetsSLO {
+		meets = l
+	} else if l.utilization < 1 {
+		fails = l
+	}
+	return meets, fails
+}
+
 // near reports whether the crossing between two loads is known well enough. A short chord is close to the curve.
 func (l load) near(higher load) bool {
 	gap := higher.utilization/l.utilization - 1
@@ -54,12 +65,7 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 	if a.Stability == model.StabilityUnknown {
 		here.utilization = min(here.utilization, 0.9) // Saturation may lie further out than it says.
 	}
-	meets, fails := load{0, a.floor}, load{1, math.Inf(1)}
-	if a.MeetsSLO {
-		meets = here
-	} else if here.utilization < 1 {
-		fails = here
-	}
+	meets, fails := here.ends(a.MeetsSLO, a.floor)
 	for step := range rateSteps {
 		if meets.near(fails) || ctx.Err() != nil {
 			break
@@ -93,14 +99,10 @@ func (j judge) maxRate(ctx context.Context, a Assessment) *float64 {
 // maxReplayedRate is maxRate for a record, whose sojourn can jump. It returns only a rate that was tried.
 func (j judge) maxReplayedRate(ctx context.Context, a Assessment) *float64 {
 	// The search ends within ratePrecision, or below leastFactor times the traffic.
-	const ratePrecision, leastFactor = 1.03, 1e-3
+	const ratePrecision, leastFactor = 1 + rateTolerance, 1e-3
 	floor := min(floorOfAll(a.systems, j.slo.Statistic), 0.9*min(a.figure(), j.slo.Sojourn)) // The model's, which only steers.
-	meets, fails, least := load{0, floor}, load{1, math.Inf(1)}, leastFactor*a.Utilization
-	if here := (load{a.Utilization, a.figure()}); a.MeetsSLO {
-		meets = here
-	} else if here.utilization < 1 {
-		fails = here
-	}
+	meets, fails := load{a.Utilization, a.figure()}.ends(a.MeetsSLO, floor)
+	least := leastFactor * a.Utilization
 	// An end that keeps moving takes ever longer steps, so that a jump cannot stall the secant.
 	ups, downs := 0, 0
 	step := func(moves int) float64 { return math.Pow(0.999*ratePrecision, math.Exp2(float64(max(moves-1, 0)))) }

@@ -85,7 +85,7 @@ func (j judge) replayOnce(ctx context.Context, a *Assessment, quick bool) {
 	}
 	r := j.replayer.Run(ctx, a.systems[0], j.factor, limit)
 	j.account.left -= r.Work
-	a.replay = replayFacts{done: true, full: !quick || !r.Stopped, sampled: r.Sampled, few: r.Few, jobs: r.Jobs}
+	a.replay = replayFacts{done: true, full: !r.Stopped, sampled: r.Sampled, few: r.Few, jobs: r.Jobs}
 	a.Utilization, a.Stability, a.Replay = r.Utilization, model.Unstable, nil
 	if len(r.Worst) > 0 {
 		a.Stability, a.Replay = model.Stable, &Replayed{Interval: spread(r.Worst), Busy: spread(r.Busy)}

@@ -90,7 +90,7 @@ func compoundPoisson(jobs []float64, size int) counts {
 // The chain looks the same backward. It is stepped at the higher of its rates, until further steps have a chance below 10⁻¹⁴.
 func withCohort(older [2]counts, m model.Markov, c cohort) (sum [2]counts) {
 	rates, leave, size := [2]float64{m.BurstRate, m.CalmRate}, [2]float64{m.LeaveBurst, m.LeaveCalm}, len(older[0])
-	highest := max(m.BurstRate, m.CalmRate)
+	highest := highestRate(m)
 	var after [2]counts
 	for i := range older {
 		older[i], sum[i], after[i] = slices.Clone(older[i]), make(counts, size), make(counts, size)
